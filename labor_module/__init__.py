@@ -1,0 +1,1 @@
+"""The labor-market module of Dixon and Rimmer (2018) as a Pyomo block."""

@@ -1,0 +1,24 @@
+"""The `usage-term` command: argument handling and printing only."""
+
+import importlib
+import pkgutil
+import sys
+from collections.abc import Sequence
+
+from usage_term.cli import commands
+from usage_term.cli.app import app, stderr
+from usage_term.errors import InputError, SolveError
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run a command and exit: 0 on success, 2 on bad input, 3 if there is no solution."""
+    for module in pkgutil.iter_modules(commands.__path__):
+        importlib.import_module(f"{commands.__name__}.{module.name}")
+    try:
+        app(arguments, prog_name="usage-term")
+    except (InputError, OSError) as error:
+        stderr.print(f"Error: {error}")
+        sys.exit(2)
+    except SolveError as error:
+        stderr.print(f"Error: {error}")
+        sys.exit(3)

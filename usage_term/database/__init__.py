@@ -1,0 +1,1 @@
+"""Databases: their schema, the builder, aggregation and file formats."""
