@@ -1,0 +1,91 @@
+"""netCDF files that show when they are damaged.
+
+HDF5 checks only parts of a file, and can crash on damage elsewhere. So we end each file with a checksum of all
+that precedes it. Other readers ignore those bytes, and a program that changes the file drops them.
+"""
+
+import shutil
+import struct
+import warnings
+import zlib
+from pathlib import Path
+
+import xarray as xr
+
+from usage_term.errors import InputError
+from usage_term.files.atomic import atomic_file
+from usage_term.files.text import require_file
+from usage_term.limits import MAX_FILE_BYTES
+
+_SEAL = struct.Struct("<16sI")
+_SEAL_MARK = b"usage-term crc32"
+_COMPRESS_BELOW_BYTES = 32 * 10**6  # Compressing large results would take longer than solving for them.
+
+
+def _crc(path: Path, length: int) -> int:
+    crc = 0
+    with path.open("rb") as file:
+        while block := file.read(min(2**22, length - file.tell())):
+            crc = zlib.crc32(block, crc)
+    return crc
+
+
+def write_netcdf(dataset: xr.Dataset, path: Path | str) -> None:
+    dataset = dataset.drop_encoding()
+    compress = {"zlib": True, "complevel": 1} if dataset.nbytes < _COMPRESS_BELOW_BYTES else {}
+    encoding = {
+        name: compress for name, array in dataset.data_vars.items() if array.dtype.kind in "fiu" and array.size > 500
+    }
+    with atomic_file(path) as temporary:
+        temporary.touch()  # netCDF reports every failure to create a file as "permission denied".
+        try:
+            dataset.to_netcdf(temporary, engine="netcdf4", encoding=encoding)
+        except (RuntimeError, PermissionError) as error:
+            free = shutil.disk_usage(temporary.parent).free
+            raise OSError(f"is the disk full, or a quota reached? {free / 1e6:,.0f} MB are free ({error})") from None
+        seal = _SEAL.pack(_SEAL_MARK, _crc(temporary, temporary.stat().st_size))
+        with temporary.open("ab") as file:
+            file.write(seal)
+
+
+def read_netcdf(path: Path | str, format_version: int) -> xr.Dataset:
+    """The whole file, in memory. `format_version` is the newest that the caller understands."""
+    path = Path(path)
+    require_file(path, MAX_FILE_BYTES)
+    length = path.stat().st_size - _SEAL.size
+    with path.open("rb") as file:
+        start = file.read(4)
+        file.seek(max(length, 0))
+        mark, crc = _SEAL.unpack(file.read().ljust(_SEAL.size))
+    if mark == _SEAL_MARK and crc != _crc(path, length):
+        raise InputError(f"{path} is damaged: it does not match its checksum. Copy it or make it again.")
+    # The netCDF library reads the missing end of a classic file as zeros, where SciPy refuses it.
+    engine = "scipy" if start in (b"CDF\x01", b"CDF\x02") else "netcdf4"
+    options = {"mmap": False} if engine == "scipy" else {}
+    try:
+        with (
+            warnings.catch_warnings(action="ignore", category=xr.SerializationWarning),
+            xr.open_dataset(
+                path.resolve(), engine=engine, decode_times=False, decode_timedelta=False, backend_kwargs=options
+            ) as dataset,
+        ):
+            require_version(dataset.attrs.get("format_version", format_version), format_version, str(path))
+            if dataset.nbytes > MAX_FILE_BYTES:
+                raise InputError(f"{path} unpacks to more than the limit of {MAX_FILE_BYTES / 1e6:,.0f} MB.")
+            return dataset.load()
+    except InputError:
+        raise
+    except Exception as error:  # Damage surfaces as almost any exception.
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"{path} is not a netCDF file, or is cut short or damaged ({cause}).") from None
+
+
+def require_version(found: object, supported: int, place: str) -> None:
+    version = str(found).strip().removesuffix(".0")
+    if not version.isdecimal() or len(version) > 9 or int(version) < 1:
+        raise InputError(f'{place}: format_version is "{found}"; it must be a whole number, such as {supported}.')
+    if int(version) > supported:
+        raise InputError(
+            f"{place} has format version {version}, which is newer than this usage-term reads ({supported}). "
+            "Upgrade usage-term."
+        )

@@ -1,0 +1,102 @@
+"""Tables for spreadsheets, in which text stays text. A frame's index is written if it has a name."""
+
+import math
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from itertools import chain
+from pathlib import Path
+from typing import Any
+from zipfile import ZIP_DEFLATED, ZipFile
+
+import pandas as pd
+
+from usage_term.errors import InputError
+from usage_term.files.atomic import atomic_file
+from usage_term.files.cells import FORMULA_LIKE
+
+SHEET_ROWS = 1_048_576
+SHEET_COLUMNS = 16_384
+_CONTROL_CHARACTERS = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+def _flat(frame: pd.DataFrame) -> pd.DataFrame:
+    return frame.reset_index(drop=not any(frame.index.names))
+
+
+def _guarded(value: object) -> object:
+    return f"'{value}" if isinstance(value, str) and FORMULA_LIKE.match(value) else value
+
+
+def write_csv(frame: pd.DataFrame, path: Path | str) -> None:
+    """Text that a spreadsheet would run as a formula gets an apostrophe before it, which our reader removes."""
+    frame = _flat(frame).rename(columns=_guarded)
+    for name in frame.select_dtypes(exclude=["number", "bool"]):
+        if any(_guarded(value) is not value for value in frame[name].unique()):
+            frame[name] = frame[name].map(_guarded)
+    text = frame.to_csv(index=False, lineterminator="\n")
+    with atomic_file(path) as temporary:
+        # Excel needs the byte-order mark to recognise UTF-8, and other programs are happier without one.
+        temporary.write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
+
+
+def write_workbook(sheets: Mapping[str, pd.DataFrame], path: Path | str) -> None:
+    """One sheet for each frame. Names are cut to what Excel allows, and NaN is a blank cell."""
+    from openpyxl import Workbook
+    from openpyxl.writer.excel import ExcelWriter
+
+    frames = {name: _flat(frame) for name, frame in sheets.items()}
+    for name, frame in frames.items():
+        if len(frame) >= SHEET_ROWS or frame.shape[1] > SHEET_COLUMNS:
+            raise InputError(
+                f"{path}: {name} has {len(frame):,} rows and {frame.shape[1]:,} columns, more than a sheet holds. "
+                "Use CSV or netCDF."
+            )
+    book = Workbook(write_only=True)
+    with atomic_file(path) as temporary:
+        try:
+            for name, frame in frames.items():
+                sheet = book.create_sheet(_sheet_title(name, book.sheetnames))
+                sheet.freeze_panes = "A2"
+                for row in chain([frame.columns], frame.itertuples(index=False, name=None)):
+                    sheet.append([_cell(sheet, value) for value in row])
+            with ZipFile(temporary, "w", ZIP_DEFLATED) as archive:
+                ExcelWriter(book, archive).write_data()
+        finally:
+            # A sheet left open after a full disk would print a traceback when it is collected.
+            for sheet in book.worksheets:
+                with suppress(Exception):
+                    sheet.close()
+                with suppress(Exception):
+                    sheet._writer.close()
+
+
+def _sheet_title(name: str, taken: list[str]) -> str:
+    title = stem = re.sub(r"[\\/*?:\[\]']", "_", name)[:31]
+    number = 1
+    while title.casefold() in map(str.casefold, taken):
+        number += 1
+        title = f"{stem[:27]}~{number}"
+    return title
+
+
+def _cell(sheet: Any, value: Any) -> Any:
+    if isinstance(value, str):
+        value = _CONTROL_CHARACTERS.sub(" ", value)
+        return _typed(sheet, value, "s") if value.startswith(("=", "#", "+", "-", "@")) else value
+    if isinstance(value, float) and not math.isnan(value):
+        if math.isinf(value):
+            return str(value)
+        # openpyxl writes 16 digits, and some numbers need 17.
+        return value if float(f"{value:.16g}") == value else _typed(sheet, repr(float(value)), "n")
+    return None if pd.isna(value) else value
+
+
+def _typed(sheet: Any, text: str, data_type: str) -> Any:
+    from openpyxl.cell import WriteOnlyCell
+
+    cell = WriteOnlyCell(sheet, text)
+    cell.data_type = data_type
+    if data_type == "s":
+        cell.quotePrefix = True  # Still text after the user edits the cell
+    return cell
