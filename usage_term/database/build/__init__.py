@@ -1,0 +1,1 @@
+"""The builder: from the agencies' tables to a master. `assembly.build_master` runs it."""

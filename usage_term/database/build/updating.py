@@ -1,0 +1,129 @@
+"""BEA's detail make, use and import tables, moved to the base year's summary tables."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from usage_term.database.build.classification import bea_codes
+from usage_term.database.build.fitting import indicator, to_blocks, to_totals, within
+from usage_term.database.build.sources import Sources, Table
+from usage_term.database.master import shares
+from usage_term.database.ras import Array, ratio
+
+INVENTORIES, EXPORTS, IMPORTS = "F03000", "F04000", "F05000"
+ROUNDS = 150
+
+
+@dataclass(frozen=True)
+class Tables:
+    """In BEA's codes. `use` has the value-added rows; `imports` is its imported part, for domestic users."""
+
+    make: pd.DataFrame
+    use: pd.DataFrame
+    imports: pd.DataFrame
+    duty: pd.Series
+
+
+@dataclass(frozen=True)
+class _Pair:
+    """One table in the detail year's detail and the base year's summary."""
+
+    detail: pd.DataFrame
+    summary: Array
+    rows: Array
+    columns: Array
+
+    def to_summary(self, cells: Array) -> Array:
+        return to_blocks(cells, self.summary, self.rows, self.columns)
+
+    def seeded(self, row_size: Array, column_size: Array) -> Array:
+        """The detail, with a pattern by size in the blocks that are empty only in the detail year."""
+        cells = self.detail.to_numpy()
+        new = np.where(self.rows @ np.abs(cells) @ self.columns.T == 0, self.summary, 0.0)
+        return cells + shares(self.rows * row_size).T @ new @ shares(self.columns * column_size)
+
+    def gap(self, cells: Array) -> float:
+        return float(np.abs(self.rows @ cells @ self.columns.T - self.summary).sum())
+
+
+def updated_tables(sources: Sources) -> Tables:
+    industries, goods, final, factors = (
+        bea_codes(sources, kind).summary for kind in ("Industry", "Commodity", "FinalDemand", "ValueAdded")
+    )
+    gross = sources.read("economy/national/detail/gross_output_1997_2023")
+    output = gross.block("code", industries.index, [str(sources.vintage.year)]).to_numpy()[:, 0]
+
+    pair = _read_pair(sources, "make", industries, goods)
+    make = pair.seeded(output, pair.detail.sum().to_numpy())
+    for _ in range(ROUNDS):
+        make = to_totals(pair.to_summary(make), output, axis=1)
+    use = _updated_use(sources, pd.concat([goods, factors]), pd.concat([industries, final]), make)
+
+    users = pd.concat([industries, final.drop([INVENTORIES, EXPORTS, IMPORTS])])
+    imports = _updated_imports(sources, goods, users, use)
+    duty = _read_pair(sources, "supply", goods, pd.Series({"MDTY": "MDTY"}))
+    bought = imports.drop(columns=INVENTORIES).sum(axis=1).to_numpy()
+    # The detail year's rates on the base year's imports, scaled to the base year's duty.
+    paid = sources.read(f"economy/national/detail/use_pro_{sources.vintage.detail}")
+    rates = ratio(duty.detail.to_numpy()[:, 0], np.maximum(-paid.block("code", goods.index, [IMPORTS])[IMPORTS], 0))
+    duty = _Pair(duty.detail.mul(0).add(rates * bought, axis=0), duty.summary, duty.rows, duty.columns)
+    duties = duty.to_summary(duty.seeded(bought, np.ones(1)))[:, 0]
+    return Tables(pd.DataFrame(make, industries.index, goods.index), use, imports, pd.Series(duties, goods.index))
+
+
+def _read_pair(sources: Sources, name: str, rows: pd.Series, columns: pd.Series) -> _Pair:
+    """`rows` and `columns` give the summary code of each detail code."""
+    detail = sources.read(f"economy/national/detail/{name}_{sources.vintage.detail}")
+    summary: Table = sources.read(f"economy/national/summary/{name}_{sources.vintage.year}")
+    return _Pair(
+        detail.block("code", rows.index, columns.index),
+        summary.block("code", rows.unique(), columns.unique()).to_numpy(),
+        indicator(rows, rows.unique()),
+        indicator(columns, columns.unique()),
+    )
+
+
+def _updated_use(sources: Sources, rows: pd.Series, columns: pd.Series, make: Array) -> pd.DataFrame:
+    """Fit summary cells, industry outputs and commodity outputs in turn."""
+    industries, goods = make.shape
+    pair = _read_pair(sources, "use_pro", rows, columns)
+    size = pair.detail.abs().to_numpy()
+    use = pair.seeded(size.sum(axis=1), size.sum(axis=0))
+    # A change in inventories says nothing of another year's, so the summary figure is spread by output.
+    stocks = columns.index.get_loc(INVENTORIES)
+    held = shares(pair.rows[:, :goods] * (size[:goods, stocks] > 0) * np.maximum(make.sum(axis=0), 1))
+    known = held.T @ (pair.summary @ pair.columns)[:, stocks]
+    use[:goods, stocks] = np.where(pair.rows[:, :goods].T @ held.sum(axis=1) > 0, known, use[:goods, stocks])
+    for _ in range(ROUNDS):
+        use = pair.to_summary(use)
+        use[:, :industries] = to_totals(use[:, :industries], make.sum(axis=1), axis=0)
+        use[:goods] = to_totals(use[:goods], make.sum(axis=0), axis=1)
+    sources.record("Use table: sum of gaps to the summary cells ($m)", pair.gap(use))
+    sources.record("BEA's GDP ($m)", pair.summary[pair.rows[:, goods:].any(axis=1)].sum())
+    return pd.DataFrame(use, rows.index, columns.index)
+
+
+def _updated_imports(sources: Sources, goods: pd.Series, users: pd.Series, use: pd.DataFrame) -> pd.DataFrame:
+    """The detail year's import shares on the new use table, fitted to the summary cells and to imports by good."""
+    pair = _read_pair(sources, "import", goods, users)
+    others = _read_pair(sources, "import", goods, pd.Series({code: code[:4] for code in (INVENTORIES, IMPORTS)}))
+    old = sources.read(f"economy/national/detail/use_pro_{sources.vintage.detail}")
+    old_use = old.block("code", goods.index, [*users.index, IMPORTS])
+    # The use table nets US carriers' freight and insurance on imports out of imports; the import table does not.
+    netted = old_use[IMPORTS] - others.detail[IMPORTS]
+    netted = netted.where(netted > 5, 0.0).to_numpy()
+    gap = -others.rows @ use.loc[goods.index, IMPORTS].to_numpy() + others.summary[:, 1]
+    totals = np.maximum(-use.loc[goods.index, IMPORTS].to_numpy() - shares(pair.rows * netted).T @ gap, 0)
+    totals[(others.detail[IMPORTS] == 0).to_numpy() & (netted > 0)] = 0
+    stocked = shares(pair.rows * totals * (others.detail[INVENTORIES] != 0).to_numpy()).T @ others.summary[:, 0]
+
+    ceiling = np.maximum(use.loc[goods.index, users.index].to_numpy(), 0)
+    imports = ceiling * np.clip(ratio(pair.detail.to_numpy(), old_use[users.index].to_numpy()), 0, 1)
+    for _ in range(10):
+        imports = within(pair.to_summary(imports), ceiling, np.maximum(totals - stocked, 0))
+    sources.record("Import table: sum of gaps to the summary cells ($m)", pair.gap(imports))
+    # Whatever domestic users cannot take of the imports must have been exported again.
+    sources.record("Re-exports netted out ($m)", np.maximum(totals - stocked - imports.sum(axis=1), 0).sum())
+    sources.record("Imported inventories netted out ($m)", stocked.sum())
+    return pd.DataFrame(imports, goods.index, users.index).assign(**{INVENTORIES: stocked})

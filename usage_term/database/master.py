@@ -1,0 +1,133 @@
+"""The master: national tables and state shares, from which any aggregation is computed.
+
+It holds the factors of the full database, never their product. Money is in millions of dollars.
+"""
+
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from usage_term.database import gravity
+from usage_term.database.ras import Array, ratio
+from usage_term.errors import InputError
+from usage_term.files.netcdf import read_netcdf, write_netcdf
+
+MASTER_VERSION = 1
+_BY_STATE = ("industry", "state")
+
+# `good` repeats `industry` (BEA codes), `state` holds postal codes and `occupation` SOC major groups.
+VARIABLES: dict[str, tuple[tuple[str, ...], str]] = {
+    "industry_name": (("industry",), "BEA's name"),
+    "summary_code": (("industry",), "BEA summary industry"),
+    "naics": (("industry",), "2017 NAICS prefixes, space-separated; construction, housing and government share some"),
+    "state_name": (("state",), "Name"),
+    "fips": (("state",), "Two-digit FIPS code"),
+    "latitude": (("state",), "Center of population, degrees north"),
+    "longitude": (("state",), "Center of population, degrees east"),
+    "internal_distance": (("state",), "Mean distance of residents' counties from that center, km"),
+    "intermediate_use": (("source", "good", "industry"), "Goods used in production"),
+    "household_use": (("source", "good"), "Goods bought by households"),
+    "government_use": (("source", "good"), "Government consumption"),
+    "investment": (("good", "industry"), "Investment goods by investing industry (an estimate)"),
+    "investment_import_share": (("good",), "Imported part of investment"),
+    "inventories": (("good",), "Domestic goods added to inventories"),
+    "exports": (("good",), "Exports of domestic goods"),
+    "duty_share": (("good",), "Duty over duty-paid imports"),
+    "wage_bill": (("industry",), "Compensation of employees"),
+    "capital_income": (("industry",), "Gross operating surplus"),
+    "production_tax": (("industry",), "Taxes less subsidies on production"),
+    "capital_stock": (("industry",), "Net capital stock"),
+    "depreciation_rate": (("industry",), "Depreciation over the stock"),
+    "wage_share": (_BY_STATE, "The state's share of the wage bill"),
+    "capital_share": (_BY_STATE, "The state's share of capital income, stock and investment"),
+    "household_share": (("good", "state"), "The state's share of household purchases"),
+    "estimated": (_BY_STATE, "Withheld source cells behind the shares: 1 BEA line, 2 detail within the line, 3 both"),
+    "jobs": (_BY_STATE, "Wage and salary jobs, persons"),
+    "staffing": (("industry", "occupation"), "National share of the industry's jobs"),
+    "relative_wage": (("industry", "occupation"), "Mean wage; only ratios within an industry matter"),
+    "surveyed": (("industry",), "1 if the state occupation survey covers it, so that the two factors apply"),
+    "staffing_factor": (("occupation", "state"), "RAS factor on staffing"),
+    "wage_factor": (("occupation", "state"), "RAS factor on relative wages"),
+    "labor_tax_rate": (("state",), "Social contributions and income tax over compensation"),
+    "benefit_rate": (("status", "state"), "Benefit over average compensation"),
+    "sourcing_elasticity": (("good",), "Substitution between regions of origin"),
+    "distance_decay": (("good",), "Elasticity of shipments to distance, sign dropped"),
+    "home_bias": (("good",), "Factor on shipments within a state"),
+    "origin_factor": (("good", "state"), "RAS factor on shipments from the state"),
+    "destination_factor": (("good", "state"), "RAS factor on shipments to the state"),
+    "published_gdp": (("state",), "BEA's state GDP in the latest year used"),
+    "published_jobs": (("state",), "BEA's wage and salary jobs in the latest year used"),
+    "measured": (("measure",), "Sizes of the builder's adjustments, and its fits"),
+}
+# Rounded to single precision before the accounts are closed, which halves the file and loses no balance.
+SINGLE_PRECISION = ("intermediate_use", "investment")
+
+
+def write_master(master: xr.Dataset, path: Path) -> None:
+    write_netcdf(master.assign({name: master[name].astype("float32") for name in SINGLE_PRECISION}), path)
+
+
+def read_master(path: Path) -> xr.Dataset:
+    master = read_netcdf(path, MASTER_VERSION)
+    if any(name not in master for name in VARIABLES):
+        raise InputError(f"{path} is not a master. Make one with `usage-term data build`.")
+    return master.assign({name: master[name].astype(float) for name in SINGLE_PRECISION})
+
+
+def by_state(master: xr.Dataset) -> dict[str, Array]:
+    """The schema's fields that need no second industry or occupation axis, for every industry and state.
+
+    Also `input_share` (the state's share of an industry's intermediates), `output`, `supply` (output sold within
+    the nation) and `total_use` (by source).
+    """
+    capital_share, intermediates = master.capital_share.values, master.intermediate_use.values
+    wages = master.wage_bill.values[:, None] * master.wage_share.values
+    capital = master.capital_income.values[:, None] * capital_share
+    input_share = shares(wages + capital)
+    tax = master.production_tax.values[:, None] * input_share
+    output = intermediates.sum(axis=(0, 1))[:, None] * input_share + wages + capital + tax
+    output_share = shares(output)
+    imported = master.investment_import_share.values[:, None]
+    final = {
+        "household_use": master.household_use.values[..., None] * master.household_share.values,
+        "government_use": master.government_use.values[..., None] * output_share,
+        "investment_use": np.stack([1 - imported, imported]) * (master.investment.values @ capital_share),
+    }
+    total_use = intermediates @ input_share + sum(final.values())
+    return final | {
+        "inventories": master.inventories.values[:, None] * output_share,
+        "exports": master.exports.values[:, None] * output_share,
+        "import_duty": master.duty_share.values[:, None] * total_use[1],
+        "capital_income": capital,
+        "production_tax": tax,
+        "capital_stock": master.capital_stock.values[:, None] * capital_share,
+        "input_share": input_share,
+        "output": output,
+        "supply": total_use[0].sum(axis=1, keepdims=True) * output_share,
+        "total_use": total_use,
+    }
+
+
+def labor_by_state(master: xr.Dataset) -> tuple[Array, Array]:
+    """Jobs and the wage bill by occupation, industry and state."""
+    surveyed = master.surveyed.values[:, None] == 1
+    staffing = master.staffing.values.T[..., None] * np.where(surveyed, master.staffing_factor.values[:, None], 1)
+    pay = master.relative_wage.values.T[..., None] * np.where(surveyed, master.wage_factor.values[:, None], 1)
+    wage_bill = master.wage_bill.values[:, None] * master.wage_share.values
+    return master.jobs.values * shares(staffing, axis=0), wage_bill * shares(staffing * pay, axis=0)
+
+
+def state_distances(master: xr.Dataset) -> Array:
+    return gravity.distances(master.latitude.values, master.longitude.values, master.internal_distance.values)
+
+
+def trade_by_state(master: xr.Dataset) -> Array:
+    """Shipments by good, origin and destination."""
+    prior = gravity.closeness(state_distances(master), master.distance_decay.values, master.home_bias.values)
+    return master.origin_factor.values[:, :, None] * prior * master.destination_factor.values[:, None, :]
+
+
+def shares(values: Array, axis: int = -1) -> Array:
+    """Values over their sum along an axis; zero where that sum is zero."""
+    return ratio(values, values.sum(axis=axis, keepdims=True))
