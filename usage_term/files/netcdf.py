@@ -8,6 +8,8 @@ import shutil
 import struct
 import warnings
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import xarray as xr
@@ -48,9 +50,24 @@ def write_netcdf(dataset: xr.Dataset, path: Path | str) -> None:
             file.write(seal)
 
 
-def read_netcdf(path: Path | str, format_version: int) -> xr.Dataset:
-    """The whole file, in memory. `format_version` is the newest that the caller understands."""
-    path = Path(path)
+def read_netcdf(path: Path | str, format_version: int | None) -> xr.Dataset:
+    """The whole file, in memory. `format_version` is the newest that the caller understands; None takes any."""
+    with _opened(Path(path)) as dataset:
+        if format_version is not None:
+            require_version(dataset.attrs.get("format_version", format_version), format_version, str(path))
+        if dataset.nbytes > MAX_FILE_BYTES:
+            raise InputError(f"{path} unpacks to more than the limit of {MAX_FILE_BYTES / 1e6:,.0f} MB.")
+        return dataset.load()
+
+
+def netcdf_outline(path: Path) -> xr.Dataset:
+    """The attributes and dimensions alone."""
+    with _opened(path) as dataset:
+        return xr.Dataset(coords={dim: dataset[dim].values for dim in dataset.indexes}, attrs=dataset.attrs)
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[xr.Dataset]:
     require_file(path, MAX_FILE_BYTES)
     length = path.stat().st_size - _SEAL.size
     with path.open("rb") as file:
@@ -69,10 +86,7 @@ def read_netcdf(path: Path | str, format_version: int) -> xr.Dataset:
                 path.resolve(), engine=engine, decode_times=False, decode_timedelta=False, backend_kwargs=options
             ) as dataset,
         ):
-            require_version(dataset.attrs.get("format_version", format_version), format_version, str(path))
-            if dataset.nbytes > MAX_FILE_BYTES:
-                raise InputError(f"{path} unpacks to more than the limit of {MAX_FILE_BYTES / 1e6:,.0f} MB.")
-            return dataset.load()
+            yield dataset
     except InputError:
         raise
     except Exception as error:  # Damage surfaces as almost any exception.

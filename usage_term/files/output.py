@@ -61,11 +61,12 @@ class Output:
         self._manifest = folder / RECORDS / "manifest.json"
         self._journal = folder / RECORDS / "journal.json"
 
-    def publish(self, replace: bool = True) -> None:
+    def publish(self, replace: bool = True, last: str | None = None) -> None:
         """Put the staged files in place of our earlier ones or, without `replace`, beside them.
 
         A file is ours if we wrote it and it has not changed since. Any other file that has a name we need is
         renamed, from report.html to report.kept-1.html, with a warning.
+        `last` names a file without which the others are of no use: it is the first to go and the last to come.
         """
         staged = {name: _digest(self.staging / name) for name in _files_in(self.staging)}
         if not staged:
@@ -74,12 +75,15 @@ class Output:
             flush_to_disk(self.staging / name)
         earlier = _read_record(self._manifest)["files"]
         leaving = [name for name in earlier if (replace or name in staged) and self._is_intact(name, earlier[name])]
-        main = min(staged, key=lambda name: (name not in leaving, "/" in name, not name.endswith(".nc"), name))
-        record = {"version": RECORD_VERSION, "main": main, "files": staged if replace else earlier | staged}
+        main = min(
+            staged, key=lambda name: (name == last, name not in leaving, "/" in name, not name.endswith(".nc"), name)
+        )
+        record: dict[str, Any] = {"version": RECORD_VERSION, "main": main, "last": last}
+        record["files"] = staged if replace else earlier | staged
         with atomic_file(self._journal) as temporary:
             temporary.write_text(json.dumps(record, indent=1), encoding="utf-8")
         try:
-            for name in sorted(leaving, key=lambda name: name.endswith(".nc")):
+            for name in sorted(leaving, key=lambda name: (name != last, name.endswith(".nc"))):
                 if name != main:
                     (self._previous / name).parent.mkdir(parents=True, exist_ok=True)
                     (self.folder / name).replace(self._previous / name)
@@ -111,10 +115,11 @@ class Output:
     def _settle(self) -> None:
         """Finish a publication that got as far as its main file, undo one that did not, and clear our scratch."""
         if self._journal.exists():
-            main = _read_record(self._journal).get("main")
+            journal = _read_record(self._journal)
+            main = journal.get("main")
             finish = isinstance(main, str) and not (self.staging / main).exists()
             source = self.staging if finish else self._previous
-            for name in _files_in(source):
+            for name in sorted(_files_in(source), key=lambda name: name == journal.get("last")):
                 self._bring_in(source, name)
             if finish:
                 for name in _files_in(self._previous):

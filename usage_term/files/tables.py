@@ -144,19 +144,19 @@ def read_matrix(path: Path | str) -> pd.DataFrame:
     names = [_label(row[side], grid, number) for number, row in body]
     _refuse_repeats(grid, [number for number, _ in body], [(name,) for name in names])
     across = [(_label(cell, grid, top), at) for at, cell in enumerate(header) if at > side and cell != ""]
-    positions = {_code_key(name): at for name, at in across}
-    down = set(map(_code_key, names))
+    positions = {code_key(name): at for name, at in across}
+    down = set(map(code_key, names))
     for name, at in across:
-        if positions[_code_key(name)] != at or _code_key(name) not in down:
+        if positions[code_key(name)] != at or code_key(name) not in down:
             raise InputError(f'{grid.place(top)}: the column "{name}" is repeated, or has no row of that name.')
     for name, (number, _) in zip(names, body, strict=True):
-        if _code_key(name) not in positions:
+        if code_key(name) not in positions:
             raise InputError(f'{grid.place(number)}: the row "{name}" has no column of that name.')
     _refuse_stray_cells(grid, body, {side, *positions.values()})
     entries = []
     for own, (number, row) in zip(names, body, strict=True):
         for name in names:
-            at = positions[_code_key(name)]
+            at = positions[code_key(name)]
             cell = row[at] if at < len(row) else ""
             if name == own and cell in ("", "-", "\u2013", "\u2014"):
                 cell = 0.0
@@ -166,9 +166,10 @@ def read_matrix(path: Path | str) -> pd.DataFrame:
     return pd.DataFrame(np.reshape(read_numbers(entries, grid), (len(names), -1)), index=names, columns=names)
 
 
-def _code_key(cell: Cell) -> str:
+def code_key(cell: Cell) -> str:
+    """`label_key`, and without the leading zeros that spreadsheets drop."""
     key = label_key(cell if isinstance(cell, str) else f"{cell:.15g}")
-    return key.lstrip("0") or "0" if key.isdigit() else key
+    return (key.lstrip("0") or "0") if key.isdigit() else key
 
 
 def _first_filled(row: list[Cell]) -> int:
@@ -177,9 +178,9 @@ def _first_filled(row: list[Cell]) -> int:
 
 def _matrix_header(rows: list[Row]) -> tuple[int, int]:
     """How many labels the likeliest header shares with the rows below it, and its position."""
-    side = [_code_key(row[_first_filled(row)]) for _, row in rows]
+    side = [code_key(row[_first_filled(row)]) for _, row in rows]
     scores = [
-        len(set(map(_code_key, row)).intersection(side[at + 1 :]))
+        len(set(map(code_key, row)).intersection(side[at + 1 :]))
         for at, (_, row) in enumerate(rows[:HEADER_SEARCH_ROWS])
     ]
     return (max(scores), scores.index(max(scores))) if scores else (0, 0)

@@ -22,7 +22,8 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _TOML_TOKEN = re.compile(
-    r"""#[^\n]*|'''.*?'''|"{3}(?:\\.|[^\\])*?"{3}|'[^'\n]*'|(?P<key>[\w-]+)[ \t]*=|"(?P<text>(?:\\.|[^"\\\n])*)"?""",
+    r"""#[^\n]*|'''.*?'''|"{3}(?:\\.|[^\\])*?"{3}|'[^'\n]*'|(?P<key>[\w-]+)[ \t]*=|"""
+    r""""(?P<text>(?:\\.|[^"\\\n])*)(?P<end>"?)""",
     re.DOTALL,
 )
 _PROSE_KEYS = ("title", "description")
@@ -100,8 +101,8 @@ def _refuse_windows_paths(text: str, path: Path | str) -> None:
     for token in _TOML_TOKEN.finditer(text):
         key = token["key"] or key
         value = token["text"] or ""
-        escapes = r'\\[\\"ntuU]' if key.casefold() in _PROSE_KEYS else r'\\\\|\\"(?=.*\S)|\\u[0-9a-fA-F]{4}'
-        if "\\" in re.sub(escapes, "", value):
+        escapes = r'\\[\\"ntuU]' if key.casefold() in _PROSE_KEYS else r'\\[\\"]|\\u[0-9a-fA-F]{4}'
+        if "\\" in (re.sub(escapes, "", value) if token["end"] else value):
             line = text.count("\n", 0, token.start()) + 1
             value = value.split('"')[0]
             forward = value.replace("\\", "/")

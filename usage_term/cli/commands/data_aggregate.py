@@ -1,0 +1,27 @@
+"""`usage-term data aggregate`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from usage_term.cli.app import data_app, stdout
+from usage_term.cli.commands.data_export import Destination
+
+
+@data_app.command("aggregate")
+def aggregate(
+    mapping: Annotated[str, typer.Argument(help="A TOML, CSV or xlsx mapping; or paper, states or tiny.")],
+    out: Destination,
+    database: Annotated[str, typer.Option(help="A shipped database, or the path of your own.")] = "us2013",
+) -> None:
+    """Group a database's industries, regions and occupations, and save the result."""
+    from usage_term.database.exchange import require_destination, summary, write_database
+    from usage_term.database.opening import open_database
+
+    require_destination(out, database, mapping)
+    grouped = open_database(database, mapping, Path())
+    write_database(grouped, out)
+    stdout.print(f"Wrote {out}: {summary(grouped)}.")
+    for dim in ("industry", "region", "occupation"):
+        stdout.print(f"{dim}: {', '.join(grouped[dim].values)}")

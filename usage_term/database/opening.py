@@ -1,0 +1,76 @@
+"""The one way to get a database: shipped or the user's, in a shipped aggregation or the user's."""
+
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+
+import xarray as xr
+
+from usage_term.database.accounts import require_balance
+from usage_term.database.aggregation import Groups, aggregate_database
+from usage_term.database.exchange import is_master, read_database
+from usage_term.database.load import AGGREGATIONS, DATABASES, checked_aggregate, load_master, shipped_aggregation
+from usage_term.database.master import read_master
+from usage_term.database.members import database_members, master_members
+from usage_term.database.schema import validate
+from usage_term.database.user_mapping import read_aggregation
+from usage_term.errors import InputError, find_label, label_key, suggestion
+
+
+def open_database(name: str, aggregation: str | None, folder: Path) -> xr.Dataset:
+    """A valid, balanced database.
+
+    `name` is a shipped master, or the path of a database or a master. `aggregation` is a shipped name or the path
+    of a mapping; None means "paper" for a master and no grouping for a database. Relative paths start at `folder`.
+    """
+    if label_key(name) in DATABASES:
+        return _from_master(load_master(name), aggregation, folder)
+    path = _existing(name, "database", DATABASES, folder)
+    if is_master(path):
+        return _from_master(read_master(path), aggregation, folder)
+    database = read_database(path)
+    if aggregation is None or label_key(aggregation) == label_key(database.attrs["aggregation"]) in AGGREGATIONS:
+        return database
+    if label_key(aggregation) in AGGREGATIONS:
+        raise InputError(
+            f'The aggregation "{aggregation}" is for the shipped databases, not for {path}. '
+            "Leave it out, or give the path of a mapping of that database's labels."
+        )
+    return _regrouped(database, _existing(aggregation, "aggregation", (), folder))
+
+
+def _existing(name: str, kind: str, shipped: tuple[str, ...], folder: Path) -> Path:
+    path = folder / Path(name).expanduser()
+    if not path.exists():
+        path = folder / name.replace("\\", "/")  # A scenario written on Windows
+    if not name.strip() or not path.exists():
+        advice = f" {suggestion(name, shipped)}" if shipped and not path.suffix else ""
+        raise InputError(f'No {kind} "{name}": there is no file or folder {path}.{advice}')
+    return path
+
+
+def _from_master(master: xr.Dataset, aggregation: str | None, folder: Path) -> xr.Dataset:
+    if aggregation is None or label_key(aggregation) in AGGREGATIONS:
+        return checked_aggregate(master, shipped_aggregation(aggregation or "paper", master))
+
+    @cache
+    def bases(base: str | None, place: str) -> Mapping[str, Groups]:
+        known = AGGREGATIONS[find_label(base or "paper", AGGREGATIONS, "base", place)]
+        return shipped_aggregation(known, master).groups
+
+    path = _existing(aggregation, "aggregation", AGGREGATIONS, folder)
+    return checked_aggregate(master, read_aggregation(path, master_members(master), bases))
+
+
+def _regrouped(database: xr.Dataset, path: Path) -> xr.Dataset:
+    members = database_members(database)
+
+    def bases(base: str | None, place: str) -> Mapping[str, Groups]:
+        if base is not None and label_key(base) != "database":
+            raise InputError(f'{place}: for a database of your own the only base is "database", not "{base}".')
+        return {dim: {code: [code] for code in each.codes} for dim, each in members.items()}
+
+    grouped = aggregate_database(database, read_aggregation(path, members, bases))
+    validate(grouped, str(path))
+    require_balance(grouped, str(path))
+    return grouped
