@@ -1,0 +1,1 @@
+"""Regions made of counties: the shipped estimates, and the division of states by them."""

@@ -1,0 +1,85 @@
+"""Each part's share of its state's output and jobs, industry by industry. Arrays are by industry and part."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+
+from usage_term.database.counties.sectors import Sector
+from usage_term.database.gravity import balanced_trade
+from usage_term.database.master import shares
+from usage_term.database.ras import Array, ratio
+
+PAY_LIMIT = 3.0  # REMI keeps a county's pay per job within this factor of its state's.
+_SEED = 1e-4  # Lets RAS reach a cell where one table has activity and the other has none.
+
+
+def line_shares(parts: Sequence[xr.Dataset], table: str, sectors: Sequence[Sector]) -> Array:
+    """The parts' shares of each industry's line in the "gdp" or "job" table; by population if the line is empty."""
+    lines = {f"{table}_line": [getattr(sector, f"{table}_line") for sector in sectors]}
+    found = np.stack([part[f"{table}_share"].astype(float).sum("county").sel(lines).values for part in parts], axis=1)
+    return shares(np.where(found.sum(1, keepdims=True) > 0, found, population_shares(parts)))
+
+
+def population_shares(parts: Sequence[xr.Dataset]) -> Array:
+    return shares(np.array([float(part.population_share.astype(float).sum()) for part in parts]))
+
+
+def state_shares(
+    parts: Sequence[xr.Dataset], sectors: Sequence[Sector], jobs: Array, income: Array, given: Array
+) -> tuple[Array, Array]:
+    """Shares of output and of jobs, from the state's `jobs` and factor `income` and the jobs `given` (NaN if not).
+
+    The two county tables divide the economy differently, so each tells how to divide the other's lines: GDP has
+    durable goods apart, and employment has farms and three kinds of government.
+    Raises ArithmeticError, with the cause, if the given jobs do not fit.
+    """
+    by_gdp, by_jobs = line_shares(parts, "gdp", sectors), line_shares(parts, "job", sectors)
+    job_share = _fit(by_gdp + _SEED * by_jobs, by_jobs, [sector.job_line for sector in sectors], jobs, given)
+    prior = (job_share + _SEED * by_gdp) * (given != 0)
+    output_share = _fit(prior, by_gdp, [sector.gdp_line for sector in sectors], income, np.full(given.shape, np.nan))
+    firm = (np.isfinite(given).any(1) & (jobs > 0))[:, None]
+    return (
+        np.where(firm, _within_limit(output_share, job_share), output_share),
+        np.where(firm, job_share, _within_limit(job_share, output_share)),
+    )
+
+
+def _fit(prior: Array, targets: Array, lines: Sequence[int], totals: Array, given: Array) -> Array:
+    """RAS within each line, to the state's `totals` by industry and to the parts' `targets` for the line."""
+    fitted = targets.copy()
+    for line in set(lines):
+        rows = (np.array(lines) == line) & (totals > 0)
+        if not rows.any():
+            continue
+        fixed, free = np.nan_to_num(given[rows]), np.where(np.isnan(given[rows]), prior[rows], 0.0)
+        by_industry = totals[rows] - fixed.sum(1)
+        by_part = (targets[rows][0] * totals[rows].sum() - fixed.sum(0)) * free.any(0)
+        if by_industry.min() < 0:
+            raise ArithmeticError(f"they exceed the state's jobs in an industry by {-by_industry.min():,.0f}")
+        if by_part.min() < 0:
+            raise ArithmeticError(
+                f"they exceed a region's jobs in the whole sector by {-by_part.min():,.0f}. "
+                "Lower them, or give every industry of the sector"
+            )
+        if ((by_industry > 0) & (free.sum(1) == 0)).any():
+            raise ArithmeticError("no region is left to take the state's other jobs. Leave one region out")
+        try:
+            with np.errstate(all="ignore"):
+                rest = balanced_trade(free, by_industry, shares(by_part) * by_industry.sum())
+        except (ArithmeticError, np.linalg.LinAlgError):
+            raise ArithmeticError("the other industries cannot make up the regions' sector totals") from None
+        fitted[rows] = shares(fixed + rest)
+    return fitted
+
+
+def _within_limit(share: Array, other: Array) -> Array:
+    """Scale `share` so that it sums to one while no cell is further than PAY_LIMIT from `other`."""
+    relative = np.maximum(ratio(share, other), 1e-9)
+    low, high = np.full((2, len(share), 1), [[[-30.0]], [[30.0]]])
+    for _ in range(60):
+        middle = (low + high) / 2
+        bounded = other * np.clip(relative * np.exp(middle), 1 / PAY_LIMIT, PAY_LIMIT)
+        over = bounded.sum(1, keepdims=True) > 1
+        low, high = np.where(over, low, middle), np.where(over, middle, high)
+    return shares(bounded)
