@@ -1,0 +1,219 @@
+"""T1-T4 and T9-T20. People in occupation o, status k and region r offer to occupation m in region s.
+
+The paper's six-dimensional offers and flows are summed in two stages, first over regions and then over occupations.
+"""
+
+from typing import Any
+
+import pyomo.core as pyo
+
+from labor_module.declarations import declare
+
+
+def add_labor_module(block: pyo.Block, occupations: pyo.Set, regions: pyo.Set) -> None:
+    """Fill a block with the labor module. The core must add one equation per market for `block.employment` (T5-T8)."""
+    declare(block, occupations, regions)
+    _categories(block, occupations, regions)
+    _pay(block, occupations, regions)
+    _attraction(block, occupations, regions)
+    _supply(block, occupations, regions)
+    _hiring(block, occupations, regions)
+    _outcomes(block, occupations, regions)
+
+
+def _categories(block: pyo.Block, occupations: pyo.Set, regions: pyo.Set) -> None:
+    @block.Expression(occupations, block.statuses, regions, doc="T1, T2: CAT, people at the start of the year")
+    def category(b: Any, o: str, k: str, r: str) -> Any:
+        continuing = sum(
+            b.is_status[k, a] * b.last_activity[o, a, r] * b.continuation_rate[o, a, r] for a in b.activities
+        )
+        return continuing + b.is_entrant[k] * b.base_entrants[o, r] * b.new_entrants[o, r]
+
+
+def _pay(block: pyo.Block, occupations: pyo.Set, regions: pyo.Set) -> None:
+    @block.Expression(occupations, regions, doc="T9: ATW(empl), the wage after tax")
+    def take_home_pay(b: Any, o: str, r: str) -> Any:
+        return b.wage[o, r] * ((1 - b.labor_tax[o, r] + b.labor_tax_cut) / (1 - b.base_labor_tax[o, r]))
+
+    @block.Expression(block.unemployed, regions, doc="T10: ATW(S) and ATW(L), the benefits")
+    def benefit(b: Any, u: str, r: str) -> Any:
+        return b.benefit_wage[r] * b.benefit_rate[u, r] / b.base_benefit_rate[u, r]
+
+    @block.Constraint(regions, doc="T10: benefits follow the average wage if their indexation is exogenous")
+    def benefit_link(b: Any, r: str) -> Any:
+        return b.benefit_indexation[r] == b.benefit_wage[r] / b.average_wage[r]
+
+    @block.Constraint(regions, doc="T11: the average wage, weighted by this year's employment")
+    def wage_average(b: Any, r: str) -> Any:
+        pay = sum(b.pay_share[o, r] * b.wage[o, r] * b.employment[o, r] for o in occupations)
+        return b.average_wage[r] == pay / sum(b.job_share[o, r] * b.employment[o, r] for o in occupations)
+
+    @block.Constraint(occupations, regions, doc="T12: the wage deviation grows while demand outruns supply")
+    def wage_adjustment(b: Any, o: str, r: str) -> Any:
+        wage_gap = b.take_home_pay[o, r] / b.baseline_take_home_pay[o, r]
+        tightness = b.employment[o, r] / b.baseline_employment[o, r] - b.labor_supply[o, r] / b.baseline_supply[o, r]
+        return wage_gap - b.last_wage_gap[o, r] == b.wage_speed * tightness + b.wage_shift[o, r]
+
+    @block.Constraint(
+        occupations, regions, doc="Employment over supply, which the baseline holds at its base-year value"
+    )
+    def market_tightness(b: Any, o: str, r: str) -> Any:
+        return b.employment_rate[o, r] == b.employment[o, r] * b.base_supply[o, r] / b.labor_supply[o, r]
+
+
+def _attraction(block: pyo.Block, occupations: pyo.Set, regions: pyo.Set) -> None:
+    switch = (block.from_occupations, occupations, regions)
+
+    @block.Expression(occupations, regions, doc="T3: a market's attraction to its incumbents")
+    def attraction(b: Any, m: str, s: str) -> Any:
+        return b.take_home_pay[m, s] ** b.supply_elasticity
+
+    @block.Expression(occupations, regions, doc="T3: its attraction to those who must compete for a vacancy")
+    def outside_attraction(b: Any, m: str, s: str) -> Any:
+        return b.attraction[m, s] * (b.acceptance[m, s] / b.base_acceptance[m, s]) ** b.prospect_elasticity
+
+    @block.Expression(occupations, block.origins, block.destinations, doc="T3: B's weight on a move between regions")
+    def route_weight(b: Any, m: str, r: str, s: str) -> Any:
+        return b.mobility_preference[m, r, s] ** b.supply_elasticity
+
+    @block.Expression(*switch, doc="T3: B's weight on a move between occupations")
+    def switch_weight(b: Any, o: str, m: str, r: str) -> Any:
+        return b.occupation_preference[o, m, r] ** b.supply_elasticity
+
+    @block.Expression(occupations, block.origins, block.destinations, doc="T3: one region's part in pull_region")
+    def route_pull(b: Any, m: str, r: str, s: str) -> Any:
+        return b.region_choice[m, r, s] * b.route_weight[m, r, s] * b.outside_attraction[m, s]
+
+    @block.Expression(*switch, doc="T3: one occupation's part in pull_occupation")
+    def local_pull(b: Any, o: str, m: str, r: str) -> Any:
+        return b.local_choice[o, m, r] * b.switch_weight[o, m, r] * b.outside_attraction[m, r]
+
+    @block.Expression(*switch, doc="T3: one occupation's part in pull_both")
+    def distant_pull(b: Any, o: str, m: str, r: str) -> Any:
+        return b.distant_choice[o, m, r] * b.switch_weight[o, m, r] * b.pull_region[m, r]
+
+    @block.Constraint(occupations, regions, doc="T3: the denominator's sum over other regions")
+    def region_attraction(b: Any, m: str, r: str) -> Any:
+        return b.pull_region[m, r] == sum(b.route_pull[m, r, s] for s in b.destinations)
+
+    @block.Constraint(occupations, regions, doc="T3: the denominator's sum over other occupations")
+    def occupation_attraction(b: Any, o: str, r: str) -> Any:
+        return b.pull_occupation[o, r] == sum(b.local_pull[o, m, r] for m in occupations)
+
+    @block.Constraint(occupations, regions, doc="T3: the denominator's sum over other occupations in other regions")
+    def both_attraction(b: Any, o: str, r: str) -> Any:
+        return b.pull_both[o, r] == sum(b.distant_pull[o, m, r] for m in occupations)
+
+    @block.Expression(occupations, block.statuses, regions, doc="T3: the denominator, 1 in the base year")
+    def total_pull(b: Any, o: str, k: str, r: str) -> Any:
+        own = b.is_incumbent[k] * b.attraction[o, r] + (1 - b.is_incumbent[k]) * b.outside_attraction[o, r]
+        return (
+            b.change_both[o, k, r] * b.pull_both[o, r]
+            + b.change_region[o, k, r] * b.pull_region[o, r]
+            + b.change_occupation[o, k, r] * b.pull_occupation[o, r]
+            + b.change_neither[o, k, r] * own
+            + sum(b.withdrawal[k, u] * b.benefit[u, r] ** b.supply_elasticity for u in b.unemployed)
+        )
+
+
+def _supply(block: pyo.Block, occupations: pyo.Set, regions: pyo.Set) -> None:
+    def offering(b: Any, group: Any, o: str, r: str) -> Any:
+        return sum(b.category[o, k, r] * group[o, k, r] / b.total_pull[o, k, r] for k in b.statuses)
+
+    @block.Expression(occupations, regions, doc="T3: incumbents' offers to stay")
+    def staying_offers(b: Any, o: str, r: str) -> Any:
+        incumbents = b.category[o, "empl", r] / b.total_pull[o, "empl", r]
+        return incumbents * b.change_neither[o, "empl", r] * b.attraction[o, r]
+
+    @block.Expression(occupations, regions, doc="T3: incumbents' offers to short-run unemployment")
+    def quits(b: Any, o: str, r: str) -> Any:
+        incumbents = b.category[o, "empl", r] / b.total_pull[o, "empl", r]
+        return incumbents * b.withdrawal["empl", "S"] * b.benefit["S", r] ** b.supply_elasticity
+
+    @block.Constraint(occupations, regions, doc="T4, first stage: a region's offers to an occupation elsewhere")
+    def offers_elsewhere(b: Any, m: str, r: str) -> Any:
+        leavers = b.leaver_weight[m, r] * offering(b, b.change_region, m, r)
+        switchers = sum(
+            b.switcher_weight[o, m, r] * b.switch_weight[o, m, r] * offering(b, b.change_both, o, r)
+            for o in b.from_occupations
+        )
+        return b.distant_offers[m, r] == (leavers + switchers) * b.pull_region[m, r]
+
+    @block.Constraint(occupations, regions, doc="T4: labor supply is all offers to the market")
+    def total_offers(b: Any, m: str, s: str) -> Any:
+        own = sum(
+            (1 - b.is_incumbent[k]) * b.category[m, k, s] * b.change_neither[m, k, s] / b.total_pull[m, k, s]
+            for k in b.statuses
+        )
+        local = sum(
+            b.local_inflow[o, m, s] * b.switch_weight[o, m, s] * offering(b, b.change_occupation, o, s)
+            for o in b.from_occupations
+        )
+        distant = sum(
+            b.distant_inflow[m, r, s] * b.route_weight[m, r, s] * (b.distant_offers[m, r] / b.pull_region[m, r])
+            for r in b.origins
+        )
+        return b.labor_supply[m, s] == b.staying_offers[m, s] + (own + local + distant) * b.outside_attraction[m, s]
+
+
+def _hiring(block: pyo.Block, occupations: pyo.Set, regions: pyo.Set) -> None:
+    @block.Constraint(occupations, regions, doc="T14: every outside offer to a market has the same chance")
+    def vacancy_filling(b: Any, o: str, r: str) -> Any:
+        return b.acceptance[o, r] * (b.labor_supply[o, r] - b.staying_offers[o, r]) == b.vacancies[o, r]
+
+    @block.Constraint(occupations, regions, doc="T14, summed over other regions")
+    def region_hiring(b: Any, m: str, r: str) -> Any:
+        hired = sum(b.route_pull[m, r, s] * b.acceptance[m, s] for s in b.destinations)
+        return b.success_region[m, r] == hired / b.pull_region[m, r]
+
+    @block.Constraint(occupations, regions, doc="T14, summed over other occupations")
+    def occupation_hiring(b: Any, o: str, r: str) -> Any:
+        hired = sum(b.local_pull[o, m, r] * b.acceptance[m, r] for m in occupations)
+        return b.success_occupation[o, r] == hired / b.pull_occupation[o, r]
+
+    @block.Constraint(occupations, regions, doc="T14, summed over other occupations in other regions")
+    def both_hiring(b: Any, o: str, r: str) -> Any:
+        hired = sum(b.distant_pull[o, m, r] * b.success_region[m, r] for m in occupations)
+        return b.success_both[o, r] == hired / b.pull_both[o, r]
+
+    @block.Expression(occupations, block.statuses, regions, doc="T14: the share of a category that fills a vacancy")
+    def hired_share(b: Any, o: str, k: str, r: str) -> Any:
+        at_home = (1 - b.is_incumbent[k]) * b.change_neither[o, k, r]
+        return (
+            b.change_both[o, k, r] * (b.pull_both[o, r] * b.success_both[o, r])
+            + b.change_region[o, k, r] * (b.pull_region[o, r] * b.success_region[o, r])
+            + b.change_occupation[o, k, r] * (b.pull_occupation[o, r] * b.success_occupation[o, r])
+            + at_home * (b.outside_attraction[o, r] * b.acceptance[o, r])
+        ) / b.total_pull[o, k, r]
+
+
+def _outcomes(block: pyo.Block, occupations: pyo.Set, regions: pyo.Set) -> None:
+    def not_hired(b: Any, o: str, k: str, r: str) -> Any:
+        return b.category[o, k, r] * (1 - b.hired_share[o, k, r])
+
+    @block.Expression(occupations, regions, doc="T15, T16: incumbents who quit or are dismissed")
+    def job_losers(b: Any, o: str, r: str) -> Any:
+        return b.quits[o, r] + b.dismissal_rate[o, r] * b.category[o, "empl", r]
+
+    @block.Expression(occupations, regions, doc="T15: incumbents who keep their jobs")
+    def stayers(b: Any, o: str, r: str) -> Any:
+        return not_hired(b, o, "empl", r) - b.job_losers[o, r]
+
+    @block.Constraint(occupations, regions, doc="T13: vacancies are the jobs that incumbents do not fill")
+    def vacancy_count(b: Any, o: str, r: str) -> Any:
+        return b.vacancies[o, r] == b.employment[o, r] - b.stayers[o, r]
+
+    @block.Constraint(occupations, regions, doc="T16: job losers and entrants not hired become short-run unemployed")
+    def short_run_unemployment(b: Any, o: str, r: str) -> Any:
+        return b.unemployment[o, "S", r] == b.job_losers[o, r] + not_hired(b, o, "New", r)
+
+    @block.Constraint(occupations, regions, doc="T17: the unemployed who are not hired are long-run unemployed")
+    def long_run_unemployment(b: Any, o: str, r: str) -> Any:
+        return b.unemployment[o, "L", r] == not_hired(b, o, "S", r) + not_hired(b, o, "L", r)
+
+    @block.Constraint(occupations, regions, doc="T18-T20: vacancies or dismissals are at their floor, neither below")
+    def vacancy_complementarity(b: Any, o: str, r: str) -> Any:
+        spare = b.vacancies[o, r] - b.vacancy_floor * b.category[o, "empl", r]
+        extra = b.dismissal_rate[o, r] - b.dismissal_floor
+        # Fischer and Burmeister's form. The 1e-24 gives it a slope where both are zero, and moves it by 1e-12 at most.
+        return spare + extra == pyo.sqrt(spare**2 + extra**2 + 1e-24)
