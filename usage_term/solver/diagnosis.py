@@ -1,0 +1,59 @@
+"""Say in the model's own names why a system cannot be solved."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.sparse.csgraph import maximum_bipartite_matching
+
+from usage_term.solver.graph import Array
+from usage_term.solver.system import System
+
+
+def worst_equations(system: System, residuals: Array, count: int = 3) -> str:
+    size = np.where(np.isfinite(residuals), np.abs(residuals), np.inf)
+    return "; ".join(
+        f"{system.row_name(int(row))} = {f'{residuals[row]:.1e}' if size[row] < np.inf else 'undefined'}"
+        for row in np.argsort(-size, kind="stable")[:count]
+    )
+
+
+def structural_fault(system: System) -> str | None:
+    """Why the equations cannot determine the unknowns whatever the numbers, or None if they can."""
+    pattern = system.pattern.matrix(np.ones(len(system.pattern.columns)))
+    column_of_row = maximum_bipartite_matching(pattern, perm_type="column")
+    matched = np.flatnonzero(column_of_row >= 0)
+    row_of_column = np.full(system.size, -1)
+    row_of_column[column_of_row[matched]] = matched
+    faults = []
+    if len(matched) < system.height:
+        rows = _competing(pattern, column_of_row, row_of_column)
+        faults.append(f"these equations have too few unknowns to meet them: {_names(rows, system.row_name)}")
+    if len(matched) < system.size:
+        columns = _competing(pattern.T.tocsr(), row_of_column, column_of_row)
+        faults.append(f"these variables have too few equations to set them: {_names(columns, system.column_name)}")
+    return "; and ".join(faults) or None
+
+
+def _competing(pattern: sparse.csr_array, partner: NDArray[np.int64], owner: NDArray[np.int64]) -> list[int]:
+    """The unmatched rows, then those that could be unmatched instead (Dulmage and Mendelsohn's overdetermined part)."""
+    seen = partner < 0
+    frontier = np.flatnonzero(seen)
+    found: list[int] = []
+    while len(frontier):
+        found += frontier.tolist()
+        reached = np.unique(owner[pattern[frontier].indices])
+        frontier = reached[~seen[reached]]
+        seen[frontier] = True
+    return found
+
+
+def _names(positions: list[int], name_of: Callable[[int], str], most: int = 6) -> str:
+    """One cell of each component, since a fault in one cell is usually in all."""
+    examples: dict[str, str] = {}
+    for position in positions[:400]:
+        name = name_of(position)
+        examples.setdefault(name.partition("[")[0], name)
+    shown = list(examples.values())[:most]
+    return ", ".join(shown) + (f" and {len(positions) - len(shown)} more" if len(positions) > len(shown) else "")

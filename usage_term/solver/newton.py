@@ -1,0 +1,76 @@
+"""Semismooth Newton with a line search. GMRES finds each step."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import LinearOperator, gmres
+
+from usage_term.solver.graph import Array
+from usage_term.solver.preconditioner import BorderedBlocks
+from usage_term.solver.system import Problem, largest
+
+MAX_ITERATIONS = 30
+SHORTEST_STEP = 1 / 256
+LONGEST_MOVE = 3.0  # Mostly in logarithms: no variable moves more than twentyfold in one step.
+KRYLOV_STEPS = 80
+
+
+class Newton:
+    """Keeps its preconditioner from one solve to the next, so use one for each system."""
+
+    name = "newton"
+
+    def __init__(self, block_set: str) -> None:
+        self._block_set = block_set
+        self._preconditioner: BorderedBlocks | None = None
+
+    def __call__(self, problem: Problem, start: Array, target: float) -> tuple[Array, int]:
+        """The last point reached, and the iterations taken. The caller judges it by its residuals."""
+        vector, residuals = start, problem.residuals(start)
+        for iteration in range(MAX_ITERATIONS):
+            worst = largest(residuals)
+            if worst <= target or worst == np.inf:
+                return vector, iteration
+            # No closer than Newton's own error allows, or than the target needs.
+            accuracy = min(0.01, max(0.1 * worst, 0.1 * target / worst))
+            step = self._step(problem, problem.jacobian(vector), -residuals, accuracy)
+            found = None if step is None else _line_search(problem, vector, residuals, step)
+            if found is None:
+                self._preconditioner = None
+                return vector, iteration + 1
+            vector, residuals = found
+        return vector, MAX_ITERATIONS
+
+    def _step(self, problem: Problem, jacobian: sparse.csr_array, right_side: Array, accuracy: float) -> Array | None:
+        if not np.isfinite(jacobian.data).all():
+            return None
+        if self._preconditioner is not None:
+            step, converged = _krylov(jacobian, self._preconditioner, right_side, accuracy, cycles=1)
+            if converged:
+                return step
+        try:
+            self._preconditioner = BorderedBlocks(jacobian, *problem.system.groups(self._block_set))
+        except RuntimeError:
+            return None
+        return _krylov(jacobian, self._preconditioner, right_side, accuracy, cycles=3)[0]
+
+
+def _krylov(
+    jacobian: sparse.csr_array, preconditioner: BorderedBlocks, right_side: Array, accuracy: float, cycles: int
+) -> tuple[Array, bool]:
+    # Preconditioned on the right, so that GMRES measures the true residual.
+    operator = LinearOperator(jacobian.shape, lambda vector: jacobian @ preconditioner(vector), dtype=float)
+    with np.errstate(all="ignore"):
+        solution, status = gmres(operator, right_side, rtol=accuracy, restart=KRYLOV_STEPS, maxiter=cycles)
+        return preconditioner(solution), status == 0
+
+
+def _line_search(problem: Problem, vector: Array, residuals: Array, step: Array) -> tuple[Array, Array] | None:
+    norm = np.linalg.norm(residuals)
+    length = LONGEST_MOVE / max(largest(step), LONGEST_MOVE)
+    while length >= SHORTEST_STEP:
+        trial = vector + length * step
+        trial_residuals = problem.residuals(trial)
+        if largest(trial_residuals) < norm and np.linalg.norm(trial_residuals) < (1 - 1e-4 * length) * norm:
+            return trial, trial_residuals
+        length /= 2
+    return None

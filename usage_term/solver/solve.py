@@ -1,0 +1,96 @@
+"""Reach a solution: from the best guess, by steps in the exogenous values if that fails, then by the next method."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from usage_term.solver.diagnosis import worst_equations
+from usage_term.solver.graph import Array, Values
+from usage_term.solver.system import Problem, System, largest
+
+TOLERANCE = 1e-8  # No solution has a larger residual.
+TARGET = 1e-10  # Methods aim lower, so that identities between many equations hold to the tolerance too.
+SMALLEST_STEP = 1 / 128
+MAX_STEPS = 40
+
+
+class Method(Protocol):
+    name: str
+
+    def __call__(self, problem: Problem, start: Array, target: float) -> tuple[Array, int]: ...
+
+
+@dataclass(frozen=True)
+class Solution:
+    values: Values
+    residual: float
+    iterations: int
+    method: str
+
+
+class NotSolved(Exception):
+    """Carries the solution nearest to the one wanted, and how much of the way it is."""
+
+    def __init__(self, worst: str, nearest: Values, fraction: float) -> None:
+        super().__init__(worst)
+        self.nearest, self.fraction = nearest, fraction
+
+
+def solve(
+    system: System, values: Values, known: Values, methods: Sequence[Method], guesses: Sequence[Array] = ()
+) -> Solution:
+    """Solve for the exogenous cells in `values`. `known` is a solution for other exogenous values."""
+    problem = Problem(system, values)
+    starts = list(guesses) or [system.unknowns(known)]
+    start = min(starts, key=lambda guess: np.nan_to_num(np.linalg.norm(problem.residuals(guess)), nan=np.inf))
+    failures = []
+    for method in methods:
+        vector, residual, iterations = _attempt(problem, start, method)
+        if residual > TOLERANCE:
+            try:
+                vector, more = _step_through(system, values, known, method)
+            except NotSolved as failure:
+                failures.append(failure)
+                continue
+            residual, iterations = largest(problem.residuals(vector)), iterations + more
+        return Solution(system.complete(system.with_unknowns(values, vector)), residual, iterations, method.name)
+    raise max(failures, key=lambda failure: failure.fraction)
+
+
+def _attempt(problem: Problem, start: Array, method: Method) -> tuple[Array, float, int]:
+    residual = largest(problem.residuals(start))
+    if residual <= TARGET or residual == np.inf:
+        return start, residual, 0
+    vector, iterations = method(problem, start, TARGET)
+    return vector, largest(problem.residuals(vector)), iterations
+
+
+def _step_through(system: System, values: Values, known: Values, method: Method) -> tuple[Array, int]:
+    """Move the exogenous values from the known solution's to the wanted ones, halving a step that fails."""
+    done, step, iterations = 0.0, 0.5, 0
+    vector, slope, nearest = system.unknowns(known), np.zeros(system.size), known
+    for _ in range(MAX_STEPS):
+        reach = min(1.0, done + step)
+        problem = Problem(system, values if reach == 1 else _between(system, known, values, reach))
+        found, residual, taken = _attempt(problem, vector + (reach - done) * slope, method)
+        iterations += taken
+        if residual <= TOLERANCE:
+            if reach == 1:
+                return found, iterations
+            slope, nearest = (found - vector) / (reach - done), system.with_unknowns(problem.values, found)
+            done, vector, step = reach, found, 1.5 * step
+        elif (step := (reach - done) / 2) < SMALLEST_STEP:
+            break
+    raise NotSolved(worst_equations(system, Problem(system, values).residuals(vector)), nearest, done)
+
+
+def _between(system: System, first: Values, last: Values, fraction: float) -> Values:
+    mixed = dict(last)
+    for name, variable in system.templates.variables.items():
+        if variable.positive:
+            mixed[name] = np.asarray(first[name] * (last[name] / first[name]) ** fraction)
+        else:
+            mixed[name] = np.asarray(first[name] + fraction * (last[name] - first[name]))
+    return mixed
