@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
+from typing import Any
 
 
 class InputError(ValueError):
@@ -10,6 +11,8 @@ class InputError(ValueError):
 
 class SolveError(RuntimeError):
     """The model has no solution that we could find. Exit status 3."""
+
+    results: Any = None  # The Results of the years that were solved, if any.
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:

@@ -1,0 +1,55 @@
+"""usage-term run"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from usage_term.cli.app import app, stdout
+from usage_term.cli.printing import print_table, print_warnings, progress_bar
+from usage_term.errors import SolveError
+
+
+@app.command()
+def run(
+    scenario: Annotated[str, typer.Argument(help="A TOML file, or the name of a shipped scenario.")],
+    out: Annotated[Path | None, typer.Option(help="Folder for the results. [default: out/SCENARIO]")] = None,
+    solver: Annotated[str, typer.Option(help="auto, ipopt or newton.")] = "auto",
+) -> None:
+    """Solve a scenario's baseline and policy run, and save the results."""
+    from usage_term.api import run_experiment, solvers_for
+    from usage_term.files.output import output_folder
+    from usage_term.results.results import INCOMPLETE_FILE, publish
+    from usage_term.simulation.experiment import prepare
+    from usage_term.simulation.scenario import Scenario
+
+    experiment = prepare(Scenario.load(scenario))
+    solvers = solvers_for(experiment, solver)
+    out = out or Path("out", Path(scenario).stem)
+    with output_folder(out) as output:
+        try:
+            with progress_bar("Years") as progress:
+                results = run_experiment(experiment, solvers, progress=progress)
+        except SolveError as error:
+            if error.results is None:
+                raise
+            publish(error.results, output)
+            first, last = error.results.dataset.year.values[[0, -1]]
+            saved = f"Year {first} is" if first == last else f"Years {first}-{last} are"
+            raise SolveError(f"{error} {saved} saved in {out / INCOMPLETE_FILE}.") from None
+        publish(results, output)
+    print_warnings(results.warnings)
+    stdout.print(experiment.scenario.title or scenario)
+    print_table(
+        ["% from baseline", "Largest", "in", str(experiment.years[-1])],
+        [
+            [str(label), f"{largest:+z.2f}", str(year), f"{last:+z.2f}"]
+            for label, largest, year, last in results.summary().itertuples()
+        ],
+    )
+    data = results.dataset
+    peak = float(data.acceptance.where(data.workforce > 0).max())
+    stdout.print(
+        f"Largest residual {float(data.max_residual.max()):.0e} ({data.solver}). Highest acceptance {peak:.3f}."
+    )
+    stdout.print(f"Results are in {out}")

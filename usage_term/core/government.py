@@ -1,0 +1,53 @@
+"""Public consumption: a CES bundle per region that moves with private consumption."""
+
+from typing import Any
+
+import pyomo.core as pyo
+
+from labor_module.declarations import fix, parameter, positive, real
+from usage_term.core.benchmark import Benchmark, CoreParameters
+from usage_term.core.ces import declare_elasticity, elasticity_values, price_index, shares
+from usage_term.solver.graph import Values
+
+
+def declare(m: pyo.Block) -> None:
+    declare_elasticity(m, "government", doc="Substitution between goods in public consumption")
+    m.government_share = parameter(m.goods, m.regions, doc="The good's share of public consumption")
+    m.government_demand = real(m.goods, m.regions, start=1, low=0, doc="Public purchases of the good [index]")
+    m.government_shift = positive(m.regions, doc="The region's public over its private consumption [index]")
+    m.national_government_shift = positive(doc="Public over private consumption in every region [index]")
+    fix(m.government_demand, m.government_shift, m.national_government_shift)
+    m.government_volume = positive(m.regions, doc="The public bundle, before government_demand [index]")
+    m.government_unit_cost = positive(m.regions, doc="Price of the public bundle [index]")
+    m.government_spending = real(m.regions, start=1, doc="Public spending on goods [index]")
+
+
+def add_equations(m: pyo.Block) -> None:
+    @m.Constraint(m.regions, doc="Public consumption moves with private consumption")
+    def government_rule(m: Any, r: str) -> Any:
+        return m.government_volume[r] == m.household_volume[r] * m.government_shift[r] * m.national_government_shift
+
+    @m.Constraint(m.regions, doc="The public bundle is a CES of goods")
+    def government_cost(m: Any, r: str) -> Any:
+        def average(f: Any) -> Any:
+            return sum(m.government_share[g, r] * f(m.government_price[g, r]) for g in m.goods)
+
+        return m.government_unit_cost[r] == price_index(average, m.government_elasticity, m.government_is_one)
+
+    @m.Expression(m.goods, m.regions, doc="Public purchases of a good")
+    def government_use(m: Any, g: str, r: str) -> Any:
+        substitution = (m.government_unit_cost[r] / m.government_price[g, r]) ** m.government_elasticity
+        return m.government_demand[g, r] * m.government_volume[r] * substitution
+
+    @m.Constraint(m.regions, doc="What government pays for its purchases")
+    def government_budget(m: Any, r: str) -> Any:
+        return m.government_spending[r] == sum(
+            m.government_share[g, r] * m.government_price[g, r] * m.government_use[g, r] for g in m.goods
+        )
+
+
+def calibrate(flows: Benchmark, parameters: CoreParameters) -> Values:
+    return {
+        **elasticity_values("government", parameters.government),
+        "government_share": shares(flows["government_use"].sum(0), 0),
+    }

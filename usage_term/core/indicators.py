@@ -1,0 +1,183 @@
+"""Aggregates. Each is a variable with its own equation, so a closure can fix it; otherwise it costs the solver nothing.
+
+Volumes are at base-year prices, which makes them add up across regions and uses.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import pyomo.core as pyo
+
+from labor_module.declarations import parameter, positive, real
+from usage_term.core.benchmark import Benchmark
+from usage_term.core.incomes import national
+from usage_term.solver.graph import Values
+
+Rule = Callable[..., Any]
+
+
+def declare(m: pyo.Block) -> None:
+    market = (m.goods, m.regions)
+    m.base_investment = parameter(m.industries, m.regions, doc="Base-year investment")
+    m.base_inventories = parameter(*market, doc="Base-year additions to inventories")
+    m.base_exports = parameter(*market, doc="Base-year exports")
+    m.base_purchases = parameter(m.goods, m.labor.origins, m.regions, doc="Base-year purchases from each origin")
+    m.job_weight = parameter(m.regions, doc="The region's share of base-year jobs")
+
+
+def _define(m: pyo.Block, *sets: pyo.Set, doc: str, kind: Rule = real) -> Callable[[Rule], None]:
+    """Add a variable named after the decorated rule, and the equation that sets it to the rule's value."""
+
+    def add(rule: Rule) -> None:
+        def definition(m: Any, *index: str) -> Any:
+            variable = m.component(rule.__name__)
+            return variable[index] == rule(m, *index) if sets else variable == rule(m)
+
+        m.add_component(rule.__name__, kind(*sets, doc=doc))
+        m.add_component(f"{rule.__name__}_definition", pyo.Constraint(*sets, rule=definition, doc=doc))
+
+    return add
+
+
+def add_equations(m: pyo.Block) -> None:
+    _volumes(m)
+    _values(m)
+    _people(m)
+
+
+def _everywhere(m: Any, cell: Rule) -> Any:
+    """The national total of a flow by good and region."""
+    return sum(m.gdp_weight[r] * sum(cell(g, r) for g in m.goods) for r in m.regions)
+
+
+def _volumes(m: pyo.Block) -> None:
+    @m.Expression(m.regions, doc="Real private and public consumption")
+    def regional_consumption(m: Any, r: str) -> Any:
+        public = sum(m.government_share[g, r] * m.government_use[g, r] for g in m.goods)
+        return m.base_household[r] * m.household_volume[r] + m.base_government[r] * public
+
+    @m.Expression(m.regions, doc="Real investment")
+    def regional_investment(m: Any, r: str) -> Any:
+        return sum(m.base_investment[i, r] * m.investment[i, r] for i in m.industries)
+
+    @_define(m, m.regions, doc="Real regional GDP, from expenditure [index]", kind=positive)
+    def regional_gdp(m: Any, r: str) -> Any:
+        # Output is the region's sales to all regions, exports and inventories.
+        made = sum(m.base_output[i, r] * m.output[i, r] for i in m.industries)
+        bought = sum(
+            m.base_imports[g, r] * m.imports[g, r]
+            + sum(m.base_purchases[g, s, r] * m.shipments[g, s, r] for s in m.labor.origins)
+            for g in m.goods
+        )
+        return m.regional_consumption[r] + m.regional_investment[r] + made - bought
+
+    @_define(m, doc="Real GDP [index]", kind=positive)
+    def real_gdp(m: Any) -> Any:
+        return national(m, m.regional_gdp)
+
+    @_define(m, doc="Real private and public consumption [base-year GDP]")
+    def real_consumption(m: Any) -> Any:
+        return national(m, m.regional_consumption)
+
+    @_define(m, doc="Real fixed investment [base-year GDP]")
+    def real_investment(m: Any) -> Any:
+        return national(m, m.regional_investment)
+
+    @_define(m, doc="Export volume [base-year GDP]")
+    def export_volume(m: Any) -> Any:
+        return _everywhere(m, lambda g, r: m.base_exports[g, r] * m.exports[g, r])
+
+    @_define(m, doc="Import volume, before duty [base-year GDP]")
+    def import_volume(m: Any) -> Any:
+        return _everywhere(m, lambda g, r: m.base_imports[g, r] * m.imports[g, r])
+
+
+def _values(m: pyo.Block) -> None:
+    @_define(m, doc="Consumer prices, weighted by base-year spending [index]", kind=positive)
+    def national_consumer_price(m: Any) -> Any:
+        cost = sum(m.gdp_weight[r] * m.base_household[r] * m.consumer_price[r] for r in m.regions)
+        return cost / national(m, m.base_household)
+
+    @m.Expression(doc="The value of exports")
+    def export_earnings(m: Any) -> Any:
+        return _everywhere(m, lambda g, r: m.base_exports[g, r] * m.price[g, r] * m.exports[g, r])
+
+    @m.Expression(doc="The value of imports, before duty")
+    def import_bill(m: Any) -> Any:
+        return _everywhere(m, lambda g, r: m.import_value[g, r])
+
+    @m.Expression(doc="Spending on fixed investment")
+    def investment_spending(m: Any) -> Any:
+        return _everywhere(m, lambda i, r: m.base_investment[i, r] * m.capital_price[i, r] * m.investment[i, r])
+
+    @m.Expression(doc="The value of additions to inventories")
+    def inventory_spending(m: Any) -> Any:
+        return _everywhere(m, lambda g, r: m.base_inventories[g, r] * m.price[g, r] * m.output[g, r])
+
+    @_define(m, doc="Exports less imports [base-year GDP, foreign currency]")
+    def trade_balance(m: Any) -> Any:
+        return (m.export_earnings - m.import_bill) / m.exchange_rate
+
+    @_define(m, doc="Exports less imports, over GDP [fraction]")
+    def trade_balance_share(m: Any) -> Any:
+        return m.exchange_rate * m.trade_balance / m.gdp_income
+
+    @_define(m, doc="Spending on fixed investment, over GDP [fraction]")
+    def investment_share_of_gdp(m: Any) -> Any:
+        return m.investment_spending / m.gdp_income
+
+    @_define(m, doc="Public consumption, over GDP [fraction]")
+    def government_share_of_gdp(m: Any) -> Any:
+        return sum(m.gdp_weight[r] * m.base_government[r] * m.government_spending[r] for r in m.regions) / m.gdp_income
+
+    @_define(m, doc="Nominal GDP from expenditure [index]", kind=positive)
+    def gdp_expenditure(m: Any) -> Any:
+        at_home = national(m, m.consumption_spending) + m.investment_spending + m.inventory_spending
+        return at_home + m.exchange_rate * m.trade_balance
+
+    @m.Expression(doc="Export prices over import prices before duty, each weighted by this year's volumes")
+    def terms_of_trade(m: Any) -> Any:
+        return (m.export_earnings / m.export_volume) / (m.import_bill / m.import_volume)
+
+    @m.Expression(doc="The GDP deflator over import prices before duty")
+    def real_exchange_rate(m: Any) -> Any:
+        return (m.gdp_expenditure / m.real_gdp) / (m.import_bill / m.import_volume)
+
+    @m.Expression(doc="The trade balance less interest")
+    def current_account(m: Any) -> Any:
+        return m.exchange_rate * m.trade_balance - m.foreign_interest
+
+    @m.Expression(doc="Net foreign liabilities accumulate from the current account")
+    def next_foreign_liabilities(m: Any) -> Any:
+        return m.foreign_liabilities - m.current_account / m.exchange_rate - m.foreign_financing
+
+    @m.Expression(doc="Walras's law: saving less investment less the current account. No equation sets it to zero")
+    def walras_gap(m: Any) -> Any:
+        households = national(m, m.labor_income)
+        pool = national(m, m.pooled_income) + national(m, m.labor_tax_paid) - national(m, m.transfers)
+        saving = households + pool - m.foreign_interest - national(m, m.consumption_spending)
+        return (saving - m.investment_spending - m.inventory_spending - m.current_account) / m.gdp_income
+
+
+def _people(m: pyo.Block) -> None:
+    @_define(m, m.regions, doc="The region's jobs [index]", kind=positive)
+    def regional_employment(m: Any, r: str) -> Any:
+        return sum(m.labor.job_share[o, r] * m.labor.employment[o, r] for o in m.occupations)
+
+    @_define(m, doc="All jobs [index]", kind=positive)
+    def national_employment(m: Any) -> Any:
+        return sum(m.job_weight[r] * m.regional_employment[r] for r in m.regions)
+
+    @_define(m, doc="The national workforce: employed and non-employed [index]", kind=positive)
+    def national_population(m: Any) -> Any:
+        return sum(m.people_weight[r] * m.population[r] for r in m.regions)
+
+
+def calibrate(flows: Benchmark) -> Values:
+    return {
+        "base_investment": flows["investment"].sum(0) / flows.gdp,
+        "base_inventories": flows["inventories"] / flows.gdp,
+        "base_exports": flows["exports"] / flows.gdp,
+        "base_purchases": flows["trade"] / flows.gdp,
+        "job_weight": flows.market_jobs.sum(0) / flows.market_jobs.sum(),
+    }

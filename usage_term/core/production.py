@@ -1,0 +1,88 @@
+"""Each industry in each region makes one good from fixed amounts of intermediates and of a CES of labor and capital."""
+
+from typing import Any
+
+import numpy as np
+import pyomo.core as pyo
+
+from labor_module.declarations import fix, parameter, positive, real
+from usage_term.core.benchmark import Benchmark, CoreParameters
+from usage_term.core.ces import declare_elasticity, elasticity_values, price_index
+from usage_term.database.ras import ratio
+from usage_term.solver.graph import Values
+
+
+def declare(m: pyo.Block) -> None:
+    sector = (m.industries, m.regions)
+    declare_elasticity(m, "factor", m.industries, doc="Substitution between labor and capital")
+    m.input_share = parameter(m.goods, *sector, doc="The good's share of costs before tax")
+    m.factor_share = parameter(*sector, doc="Labor and capital's share of costs before tax")
+    m.capital_share = parameter(*sector, doc="Capital's share of factor costs")
+    m.has_capital = parameter(*sector, doc="1 where the industry uses capital")
+    m.base_production_tax = parameter(*sector, doc="Base-year production tax rate")
+
+    m.productivity = positive(*sector, doc="Output per unit of all inputs [index]")
+    m.input_productivity = positive(*sector, doc="Output per unit of intermediate inputs [index]")
+    m.labor_productivity = positive(*sector, doc="Effective labor per worker [index]")
+    m.capital_productivity = positive(*sector, doc="Effective capital per unit of capital [index]")
+    m.production_tax = real(*sector, high=0.99, doc="Taxes less subsidies over the value of output [rate]")
+    fix(m.productivity, m.input_productivity, m.labor_productivity, m.capital_productivity, m.production_tax)
+
+    m.output = positive(*sector, doc="Output [index]")
+    m.price = positive(*sector, doc="Producer price [index]")
+    m.factor_price = positive(*sector, doc="Cost of a unit of value added [index]")
+    m.rental = positive(*sector, doc="Rental of a unit of capital [index]")
+
+
+def add_equations(m: pyo.Block) -> None:
+    sector = (m.industries, m.regions)
+
+    @m.Expression(*sector, doc="Use of each intermediate good")
+    def input_use(m: Any, i: str, r: str) -> Any:
+        return m.output[i, r] / (m.productivity[i, r] * m.input_productivity[i, r])
+
+    def factor_demand(m: Any, i: str, r: str, cost: Any, efficiency: Any) -> Any:
+        substitution = (m.factor_price[i, r] * efficiency / cost) ** m.factor_elasticity[i]
+        return m.output[i, r] * substitution / (m.productivity[i, r] * efficiency)
+
+    @m.Expression(*sector, doc="T5: the industry's labor input")
+    def labor_input(m: Any, i: str, r: str) -> Any:
+        return factor_demand(m, i, r, m.labor_price[i, r], m.labor_productivity[i, r])
+
+    @m.Constraint(*sector, doc="Value added is a CES of labor and capital")
+    def factor_cost(m: Any, i: str, r: str) -> Any:
+        def average(f: Any) -> Any:
+            labor = f(m.labor_price[i, r] / m.labor_productivity[i, r])
+            capital = f(m.rental[i, r] / m.capital_productivity[i, r])
+            return (1 - m.capital_share[i, r]) * labor + m.capital_share[i, r] * capital
+
+        return m.factor_price[i, r] == price_index(average, m.factor_elasticity[i], m.factor_is_one[i])
+
+    @m.Constraint(*sector, doc="The rental clears the industry's own capital; without capital it follows the price")
+    def capital_market(m: Any, i: str, r: str) -> Any:
+        excess = factor_demand(m, i, r, m.rental[i, r], m.capital_productivity[i, r]) / m.capital[i, r]
+        return m.has_capital[i, r] * pyo.log(excess) == (1 - m.has_capital[i, r]) * pyo.log(
+            m.rental[i, r] / m.price[i, r]
+        )
+
+    @m.Constraint(*sector, doc="Price covers cost and tax, and no more")
+    def zero_profit(m: Any, i: str, r: str) -> Any:
+        inputs = sum(m.input_share[g, i, r] * m.input_price[g, i, r] for g in m.goods) / m.input_productivity[i, r]
+        markup = (1 - m.base_production_tax[i, r]) / ((1 - m.production_tax[i, r]) * m.productivity[i, r])
+        return m.price[i, r] == (inputs + m.factor_share[i, r] * m.factor_price[i, r]) * markup
+
+
+def calibrate(flows: Benchmark, parameters: CoreParameters) -> Values:
+    inputs, capital = flows["intermediate_use"].sum(0), flows["capital_income"]
+    factors = flows["wage_bill"].sum(0) + capital
+    cost = inputs.sum(0) + factors
+    tax = ratio(flows["production_tax"], flows.output)
+    return {
+        **elasticity_values("factor", parameters.factor),
+        "input_share": ratio(inputs, cost),
+        "factor_share": ratio(factors, cost, otherwise=1.0),
+        "capital_share": ratio(capital, factors),
+        "has_capital": np.where(capital > 0, 1.0, 0.0),
+        "base_production_tax": tax,
+        "production_tax": tax,
+    }

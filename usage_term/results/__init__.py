@@ -1,0 +1,1 @@
+"""Solved years as an xarray Dataset, deviations, tables, charts and the report."""

@@ -1,0 +1,62 @@
+"""Adding up results, and comparing the policy run with the baseline."""
+
+from collections.abc import Sequence
+
+import xarray as xr
+
+from usage_term.errors import InputError, find_label
+
+MEASURES = ("percent", "difference")
+_KEPT = ("run", "case", "year")
+Choice = str | int | Sequence[str] | Sequence[int]
+
+
+def total(dataset: xr.Dataset, variable: str, by: str | Sequence[str] = (), **selection: Choice) -> xr.DataArray:
+    """Levels in both cases, for the selected labels, combined over every dimension but `by` and the year.
+
+    Quantities are summed. Prices and wages are averaged with the baseline's weights, so that a change in the mix is
+    no change in price. Rates are averaged with each case's own weights. A price or rate of nothing is NaN.
+    """
+    names = [str(name) for name, array in dataset.data_vars.items() if "case" in array.dims]
+    array = dataset[names[find_label(variable, names, "variable", "results")]]
+    dims = [str(dim) for dim in array.dims]
+    by = [dims[find_label(dim, dims, "dimension", str(array.name))] for dim in ([by] if isinstance(by, str) else by)]
+    positions = {}
+    for dim, choice in selection.items():
+        dim = dims[find_label(dim, dims, "dimension", str(array.name))]
+        labels = [str(label) for label in array[dim].values]
+        one = isinstance(choice, str) or not hasattr(choice, "__len__")
+        wanted: Sequence[object] = [choice] if one else choice  # type: ignore[assignment]
+        found = list(dict.fromkeys(find_label(str(label), labels, dim, str(array.name)) for label in wanted))
+        positions[dim] = found[0] if one and dim not in by else found
+    kind, _, weight_name = array.attrs.get("combine", "sum").partition(":")
+    chosen = array.isel(positions)
+    over = [dim for dim in chosen.dims if dim not in (*by, *_KEPT)]
+    has_gaps = "status" in dims
+    if kind == "sum":
+        combined = chosen.sum(over, skipna=has_gaps, min_count=1 if has_gaps else None)
+    else:
+        weight = dataset[weight_name]
+        weight = weight.sum([dim for dim in weight.dims if dim not in dims], skipna=False)
+        weight = (weight.sel(case="baseline", drop=True) if kind == "index" else weight).isel(
+            positions, missing_dims="ignore"
+        )
+        weight = weight.where(chosen.notnull(), 0.0)
+        whole = weight.sum(over)
+        combined = (chosen * weight).sum(over) / whole.where(whole > 0)
+    order = [dim for dim in _KEPT if dim in combined.dims and dim not in by]
+    return combined.transpose(*order, *by).rename(array.name).assign_attrs(array.attrs)
+
+
+def compare(levels: xr.DataArray, measure: str = "percent") -> xr.DataArray:
+    """Policy against baseline. A percentage of nothing, or of a balance that can change sign, is NaN."""
+    measure = MEASURES[find_label(measure, MEASURES, "measure", "deviation")]
+    if "case" not in levels.dims:
+        raise InputError("deviation: it compares the two cases, so it cannot select one. Use total for levels.")
+    baseline, policy = (levels.sel(case=case, drop=True) for case in ("baseline", "policy"))
+    change, units = policy - baseline, levels.attrs.get("units", "")
+    if measure == "percent":
+        is_balance = levels.name in ("trade_balance", "foreign_liabilities", "walras_gap")
+        change, units = 100 * change / baseline.where((baseline != 0) & (not is_balance)), "% from baseline"
+    change.attrs = {"units": units, "long_name": levels.attrs.get("long_name", "")}
+    return change.rename(levels.name)

@@ -1,0 +1,67 @@
+"""Tidy tables of deviations, and the closing summary."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from usage_term.results.deviations import compare, total
+
+_CHECKS = ("max_residual", "iterations", "walras_gap")
+_BREAKDOWNS = ((), ("industry",), ("occupation",), ("region",), ("occupation", "region"), ("industry", "region"))
+# Tables with two dimensions get long, so they hold the main variables only.
+_MAIN = ("employment", "output", "wage", "labor_supply", "non_employment_rate")
+_UNEMPLOYED = {"short_run_unemployed": "S", "long_run_unemployed": "L"}
+
+
+def deviation_tables(dataset: xr.Dataset) -> dict[str, pd.DataFrame]:
+    """One table for each breakdown, with a row for each variable, year and label."""
+    return {"_".join(("by", *by)) if by else "national": _table(dataset, by) for by in _BREAKDOWNS}
+
+
+def _table(dataset: xr.Dataset, by: tuple[str, ...]) -> pd.DataFrame:
+    levels = {
+        str(name): total(dataset, str(name), by)
+        for name, array in dataset.data_vars.items()
+        if {"case", *by} <= set(array.dims) <= {"case", "year", "occupation", "industry", "region"}
+        and name not in _CHECKS
+        and (len(by) < 2 or name in _MAIN)
+    }
+    if "industry" not in by:
+        levels |= {name: total(dataset, "activity", by, status=status) for name, status in _UNEMPLOYED.items()}
+    index = pd.MultiIndex.from_product(
+        [list(levels), *(dataset[dim].values for dim in ("year", *by))], names=["variable", "year", *by]
+    )
+    baseline, policy = np.concatenate([array.values.reshape(2, -1) for array in levels.values()], axis=1)
+    columns = {
+        "units": np.repeat([array.attrs["units"] for array in levels.values()], len(index) // len(levels)),
+        "baseline": baseline,
+        "policy": policy,
+        "difference": policy - baseline,
+        "percent": np.concatenate([compare(array).values.ravel() for array in levels.values()]),
+    }
+    return pd.DataFrame(columns, index=index).reset_index()
+
+
+def summary(dataset: xr.Dataset) -> pd.DataFrame:
+    """Each headline variable's largest deviation and its last, then the hardest and least hit; in percent."""
+    headlines = {
+        "Employment": "employment",
+        "Real wage": "wage",
+        "Real GDP": "real_gdp",
+        "Real consumption": "real_consumption",
+        "Real investment": "real_investment",
+        "Exports": "export_volume",
+        "Imports": "import_volume",
+    }
+    paths = {label: compare(total(dataset, name)) for label, name in headlines.items()}
+    for dim in ("region", "occupation", "industry"):
+        jobs = compare(total(dataset, "employment", dim)).dropna(dim)
+        last = jobs.isel(year=-1)
+        if last.size > 1 and last.max() - last.min() > 1e-6:
+            for rank, position in (("worst", last.values.argmin()), ("best", last.values.argmax())):
+                paths[f"Jobs, {rank} {dim}: {jobs[dim].values[position]}"] = jobs.isel({dim: position})
+    rows = {}
+    for label, path in paths.items():
+        peak = int(np.nan_to_num(np.abs(path.values)).argmax())
+        rows[label] = (path.values[peak], int(path.year[peak]), path.values[-1])
+    return pd.DataFrame.from_dict(rows, orient="index", columns=["largest", "year", "last"])

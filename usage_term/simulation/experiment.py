@@ -1,0 +1,100 @@
+"""A scenario checked against its database and made ready to solve. All bad input is found here."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from labor_module import CalibrationError
+from usage_term.core.benchmark import CoreParameters
+from usage_term.core.model import Model, calibrate
+from usage_term.database.schema import labels_of
+from usage_term.errors import InputError, find_label, label_key
+from usage_term.limits import MAX_YEARS
+from usage_term.simulation.closure import baseline_closure, policy_closure
+from usage_term.simulation.labor_assumptions import labor_assumptions
+from usage_term.simulation.scenario import Scenario
+from usage_term.simulation.shocks import Change, apply_shocks, idle_shocks, resolve_shocks
+from usage_term.simulation.trends import trend_values
+from usage_term.solver.graph import Array, Values
+from usage_term.solver.system import Fixed
+
+DEFAULT_YEARS = 14
+
+
+@dataclass(frozen=True)
+class Experiment:
+    scenario: Scenario
+    database: xr.Dataset
+    model: Model
+    years: range
+    trends: list[Values]  # The baseline's exogenous values, for each year.
+    baseline_closure: Fixed
+    policy_closure: Fixed
+    changes: list[Change]
+    warnings: list[str]
+
+
+def open_database(scenario: Scenario) -> xr.Dataset:
+    try:
+        return scenario.database.open(scenario._folder)
+    except InputError as error:
+        raise InputError(f"{scenario._source}, {error}") from None
+
+
+def prepare(scenario: Scenario, database: xr.Dataset | None = None) -> Experiment:
+    """`database` saves opening the scenario's database again."""
+    database = open_database(scenario) if database is None else database
+    years = _years(scenario, int(database.attrs["base_year"]))
+    try:
+        model = calibrate(database, _core_parameters(scenario, database), labor_assumptions(scenario, database))
+    except CalibrationError as error:
+        raise InputError(f"{scenario._source}, labor: {error}") from None
+    trends = [trend_values(scenario.baseline, model, elapsed) for elapsed in range(len(years))]
+    fixed = policy_closure(scenario, model)
+    changes = resolve_shocks(scenario, model, fixed, years, database.attrs.get("aggregation", ""))
+    for year, trend in zip(years, trends, strict=True):
+        apply_shocks(changes, model.values | trend, year, model)
+    warnings = [*database.attrs.get("warnings", "").splitlines(), *idle_shocks(changes, model)]
+    return Experiment(scenario, database, model, years, trends, baseline_closure(model), fixed, changes, warnings)
+
+
+def _years(scenario: Scenario, base_year: int) -> range:
+    last = base_year + DEFAULT_YEARS if scenario.horizon.last_year is None else scenario.horizon.last_year
+    if not base_year < last <= base_year + MAX_YEARS:
+        raise InputError(
+            f"{scenario._source}, horizon, last_year: it must be from {base_year + 1} to {base_year + MAX_YEARS}, "
+            f"since the base year is {base_year}; not {last}."
+        )
+    return range(base_year, last + 1)
+
+
+def _core_parameters(scenario: Scenario, database: xr.Dataset) -> CoreParameters:
+    given, industries = scenario.elasticities, labels_of(database, "industry")
+
+    def by_industry(name: str) -> Array:
+        setting, default = getattr(given, name), type(given).model_fields[name].default
+        values = np.full(len(industries), database[f"{name}_elasticity"].values if default is None else default)
+        table = {} if setting is None else setting if isinstance(setting, dict) else {"default": setting}
+        for label in sorted(table, key=lambda label: label_key(label) != "default"):
+            place = f"{scenario._source}, elasticities, {name}"
+            cells = slice(None) if label_key(label) == "default" else find_label(label, industries, "industry", place)
+            values[cells] = table[label]
+        return values
+
+    names = ("armington", "sourcing", "factor", "export", "expenditure", "investment_response", "occupation")
+    arrays = {name: by_industry(name) for name in (*names, "investment_goods")}
+    if not (database.household_use.values.sum(0) * arrays["expenditure"][:, None]).sum(0).all():
+        raise InputError(
+            f"{scenario._source}, elasticities, expenditure: households in every region must buy "
+            "some good whose expenditure elasticity is above zero."
+        )
+    return CoreParameters(
+        **arrays,
+        government=given.government,
+        frisch=given.frisch,
+        investment_cap=given.investment_cap,
+        growth=scenario.baseline.balanced_growth,
+        interest_rate=scenario.baseline.interest_rate,
+        tariff_revenue=scenario.closure.tariff_revenue,
+    )

@@ -1,0 +1,51 @@
+"""Which solver suits a model, and whether it fits in memory."""
+
+import psutil
+
+from usage_term.errors import InputError, find_label
+from usage_term.solver.ipopt import Ipopt
+from usage_term.solver.newton import Newton
+from usage_term.solver.solve import Method
+
+SOLVERS = ("auto", "ipopt", "newton")
+# In derivatives, as counted below. docs/performance.md has the measurements behind these figures.
+IPOPT_UP_TO = 150_000
+BYTES_PER_DERIVATIVE = {"newton": 400, "ipopt": 6000}
+BYTES_AT_START = 300e6
+
+Size = tuple[int, int, int]  # Industries, regions, occupations
+
+
+def derivatives(size: Size) -> int:
+    """About how many entries the Jacobian has if no flow is zero."""
+    industries, regions, occupations = size
+    goods = industries * regions * (4 * industries + 3 * regions + 5 * occupations)
+    return goods + occupations * regions * (5 * regions + 14 * occupations)
+
+
+def memory_needed(size: Size, years: int, solver: str) -> float:
+    industries, regions, occupations = size
+    results = 2 * years * 8 * regions * (4 * industries * occupations + 40 * industries + 70 * occupations)
+    return BYTES_AT_START + results + BYTES_PER_DERIVATIVE[solver] * derivatives(size)
+
+
+def choose_solvers(solver: str, size: Size, years: int, many_runs: bool = False) -> list[str]:
+    """The solvers to try, in order. Refuses a model that is too large for the memory that is free."""
+    solver = SOLVERS[find_label(solver, SOLVERS, "solver", "--solver")]
+    order = [solver]
+    if solver == "auto":
+        order = ["newton", "ipopt"] if many_runs or derivatives(size) > IPOPT_UP_TO else ["ipopt", "newton"]
+    free = psutil.virtual_memory().available
+    fitting = [name for name in order if memory_needed(size, years, name) <= free]
+    if not fitting:
+        needed = min(memory_needed(size, years, name) for name in order)
+        way_out = "Use --solver newton, or" if solver == "ipopt" else "Use"
+        raise InputError(
+            f"{' x '.join(map(str, size))} industries, regions and occupations over {years} years need about "
+            f"{needed / 1e9:.1f} GB of memory, and {free / 1e9:.1f} GB is free. {way_out} a coarser aggregation."
+        )
+    return fitting
+
+
+def new_methods(names: list[str]) -> list[Method]:
+    return [Ipopt() if name == "ipopt" else Newton(block_set="regions") for name in names]

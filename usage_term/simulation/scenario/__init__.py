@@ -1,0 +1,91 @@
+"""Scenarios: one module for each section of the file."""
+
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import Field, PrivateAttr, field_validator
+
+from usage_term.errors import InputError, suggestion
+from usage_term.files.text import read_toml
+from usage_term.resources import RUNS
+from usage_term.simulation.scenario.baseline import BaselineSection
+from usage_term.simulation.scenario.closure import ClosureSection
+from usage_term.simulation.scenario.database import DatabaseSection
+from usage_term.simulation.scenario.elasticities import ElasticitiesSection
+from usage_term.simulation.scenario.labor import LaborSection
+from usage_term.simulation.scenario.section import Section, Whole, worded
+from usage_term.simulation.scenario.shock import Shock
+
+FORMAT_VERSION = 1
+
+
+class HorizonSection(Section):
+    last_year: Whole | None = Field(None, description="By default 14 years after the database's base year")
+
+
+class Scenario(Section):
+    """Has the keys of a scenario file: Scenario(labor={"wage_speed": 0.3}, shock=[{"variable": ...}])."""
+
+    format_version: Whole = Field(FORMAT_VERSION, ge=1)
+    title: str = ""
+    database: DatabaseSection = DatabaseSection()
+    horizon: HorizonSection = HorizonSection()
+    baseline: BaselineSection = BaselineSection()
+    labor: LaborSection = LaborSection()
+    elasticities: ElasticitiesSection = ElasticitiesSection()
+    closure: ClosureSection = ClosureSection()
+    shock: list[Shock] = Field(default_factory=list)
+
+    _source: str = PrivateAttr("scenario")
+    _folder: Path = PrivateAttr(default_factory=Path.cwd)
+
+    def __init__(self, /, **keys: Any) -> None:
+        worded(lambda: Section.__init__(self, **keys), "scenario")
+
+    # Otherwise pydantic would validate files through the constructor above, and their errors would lose their place.
+    __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
+
+    @field_validator("format_version")
+    @classmethod
+    def _not_newer(cls, version: int) -> int:
+        if version > FORMAT_VERSION:
+            raise ValueError(f"{version} is newer than this usage-term reads ({FORMAT_VERSION}). Upgrade usage-term.")
+        return version
+
+    @classmethod
+    def load(cls, path_or_name: str | Path) -> Self:
+        """Read a TOML file, or a shipped scenario by its name."""
+        path = find_file(path_or_name, RUNS, "scenario")
+        given = read_toml(path)
+        if "format_version" in given:  # A newer file's unknown keys are not the fault to report.
+            cls.checked({"format_version": given["format_version"]}, path.name)
+        return cls.checked(given, path.name)._located(path.name, path.resolve().parent)
+
+    def updated(self, **changes: Any) -> Self:
+        """A copy in which sections have some keys changed, and other entries are replaced."""
+        keys = self.model_dump(exclude_none=True)
+        for name, change in changes.items():
+            keys[name] = (
+                keys[name] | change if isinstance(keys.get(name), dict) and isinstance(change, dict) else change
+            )
+        return self.checked(keys, self._source)._located(self._source, self._folder)
+
+    def _located(self, source: str, folder: Path) -> Self:
+        self._source, self._folder = source, folder
+        return self
+
+
+def as_scenario(scenario: Scenario | str | Path) -> Scenario:
+    return scenario if isinstance(scenario, Scenario) else Scenario.load(scenario)
+
+
+def find_file(path_or_name: str | Path, shipped: Path, kind: str) -> Path:
+    """The user's file if there is one, else the shipped file of that name."""
+    path = Path(path_or_name)
+    if path.is_file():
+        return path
+    files = {file.stem: file for file in sorted(shipped.glob("*.toml"))}
+    # runs/NAME.toml means the same after an install as in a checkout.
+    if path.parent in (Path(), shipped.relative_to(RUNS.parent)) and path.name.removesuffix(".toml") in files:
+        return files[path.stem]
+    raise InputError(f'"{path_or_name}" is neither a file nor a shipped {kind}. {suggestion(path.stem, files)}')

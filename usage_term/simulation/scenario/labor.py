@@ -1,0 +1,56 @@
+"""[labor]"""
+
+from dataclasses import fields
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from labor_module import Assumptions, Mobility
+from usage_term.simulation.scenario.section import Fraction, Number, Section
+
+NotNegative = Annotated[Number, Field(ge=0)]
+BelowOne = Annotated[Number, Field(ge=0, lt=1)]
+
+
+class LaborSection(Section):
+    wage_speed: NotNegative = Field(Assumptions.wage_speed, description="alpha in T12")
+    supply_elasticity: Annotated[NotNegative, Field(le=50)] = Field(Assumptions.supply_elasticity, description="eta")
+    dismissal_floor: BelowOne = Field(Assumptions.dismissal_floor, description="Lowest dismissal rate, T19")
+    vacancy_floor: BelowOne = Field(Assumptions.vacancy_floor, description="Lowest vacancies per incumbent, T18")
+    continuation_rate: Annotated[Fraction, Field(gt=0)] = Field(0.98, description="CR: share who stay in the workforce")
+    location_mobility: Fraction = Field(Mobility.location_mobility, description="P1loc: employed who want to move")
+    occupation_mobility: Fraction = Field(
+        Mobility.occupation_mobility, description="P1occ: employed who want another occupation"
+    )
+    unemployed_mobility_factor: NotNegative = Field(
+        Mobility.unemployed_mobility_factor, description="F2: mobility of the unemployed over the employed"
+    )
+    entrant_mobility_factor: NotNegative = Field(
+        Mobility.entrant_mobility_factor, description="F3: location mobility of entrants over the unemployed"
+    )
+    quit_rate: BelowOne = Field(Mobility.quit_rate, description="P(empl,S): employed who offer to unemployment")
+    short_run_discouragement: BelowOne = Field(
+        Mobility.short_run_discouragement, description="P(S,unemp): short-run unemployed who do not look for work"
+    )
+    long_run_discouragement: BelowOne = Field(
+        Mobility.long_run_discouragement, description="P(L,unemp): long-run unemployed who do not look for work"
+    )
+    closeness: str = Field("neutral", description='MF: "neutral", "paper", "paper_reweighted", or the path of a matrix')
+    benefits: Literal["baseline", "indexed"] = Field(
+        "baseline", description="In the policy run, real benefits keep their baseline path or follow the average wage"
+    )
+    peak_acceptance: Annotated[Number, Field(gt=0, le=2)] = Field(
+        Assumptions.peak_acceptance, description="The highest market's base-year acceptance; it sets entrants"
+    )
+    non_employment_rate: Annotated[BelowOne, Field(gt=0)] | None = Field(
+        None, description="The national base-year rate; if given, it sets entrants in place of peak_acceptance"
+    )
+
+    @property
+    def mobility(self) -> Mobility:
+        return Mobility(**{field.name: getattr(self, field.name) for field in fields(Mobility)})
+
+    @model_validator(mode="after")
+    def _probabilities_stay_below_one(self) -> Self:
+        self.mobility.wishes()
+        return self

@@ -1,0 +1,138 @@
+"""The year loop: each year of the baseline, and each year of the policy run against it."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+import labor_module
+from usage_term.core.model import Model, templates
+from usage_term.errors import SolveError
+from usage_term.simulation.cells import cell_labels
+from usage_term.simulation.experiment import Experiment
+from usage_term.simulation.methods import new_methods
+from usage_term.simulation.shocks import apply_shocks
+from usage_term.solver.graph import Array, Values
+from usage_term.solver.solve import NotSolved, Solution, solve
+from usage_term.solver.system import Fixed, System
+
+# The named expressions that are kept with each solution, for the next year and for results.
+KEPT = (
+    "take_home_pay",
+    "benefit",
+    "category",
+    "staying_offers",
+    "stayers",
+    "next_capital_stock",
+    "next_foreign_liabilities",
+    "capital",
+    "jobs",
+    "exports",
+    "imports",
+    "household_use",
+    "regional_consumption",
+    "regional_investment",
+    "duty",
+    "terms_of_trade",
+    "real_exchange_rate",
+    "walras_gap",
+)
+
+
+class Case:
+    """Solves one year after another under one closure."""
+
+    def __init__(self, name: str, model: Model, fixed: Fixed, solvers: list[str]) -> None:
+        self.name, self.model = name, model
+        self.system = System(templates(), model.labels, model.values, fixed)
+        self._methods = new_methods(solvers)
+
+    def solve(self, year: int, values: Values, known: Values, guesses: Iterable[Values] = ()) -> Solution:
+        starts = [self.system.unknowns(guess) for guess in guesses]
+        try:
+            solution = solve(self.system, values, known, self._methods, starts)
+        except NotSolved as failure:
+            raise SolveError(
+                f"{year} ({self.name}) did not converge. Largest residuals: {failure}. {self._hint(failure, known)}"
+            ) from None
+        solved = solution.values | self.system.expressions(KEPT, solution.values)
+        self._require_no_negative_stock(year, solved)
+        return replace(solution, values=solved)
+
+    def _hint(self, failure: NotSolved, known: Values) -> str:
+        if not failure.fraction:
+            return "Not even a small part of the year's change could be solved: check the closure and elasticities."
+        positive = [name for name in self.system.free if templates().variables[name].positive]
+        moves = {name: failure.nearest[name] / known[name] for name in positive}
+        name = max(moves, key=lambda name: np.abs(np.log(moves[name])).max())
+        position = int(np.abs(np.log(moves[name])).argmax())
+        return (
+            f"{failure.fraction:.0%} of the year's change can be solved; by then "
+            f"{cell_labels(name, self.model, position)} is {moves[name].flat[position]:.2g} times last year's."
+        )
+
+    def _require_no_negative_stock(self, year: int, solved: Values) -> None:
+        jobs = self.model.flows.market_jobs
+        hiring = "T14 hires more people than applied: labor demand has outrun supply. Use a smaller or slower shock"
+        checks = {
+            "unemployment": (jobs[:, None], f"{hiring}, a higher wage_speed or a lower peak_acceptance"),
+            "stayers": (jobs, "More incumbents leave than there are. Use a smaller or slower shock"),
+            "household_use": (
+                self.model.values["budget_share"],
+                "Its expenditure elasticity is too high for this shock",
+            ),
+        }
+        for name, (weight, cause) in checks.items():
+            levels = np.where(weight > 0, solved[name], 0.0)
+            if levels.min() < -1e-9:
+                cell = cell_labels(name, self.model, int(levels.argmin()))
+                raise SolveError(f"{year} ({self.name}) has no meaningful solution: {cell} turns negative. {cause}.")
+
+
+def _carried(solved: Values) -> Values:
+    return labor_module.carry_forward(solved) | {
+        "capital_stock": solved["next_capital_stock"],
+        "foreign_liabilities": solved["next_foreign_liabilities"],
+    }
+
+
+def _grown(start: Values, new: Values, old: Values) -> Values:
+    """A guess: each variable changes from `start` as it did from `old` to `new`, in proportion where that is safe."""
+
+    def grown(name: str) -> Array:
+        with np.errstate(all="ignore"):
+            growth = new[name] / old[name]
+            safe = templates().variables[name].positive | ((growth > 0.5) & (growth < 2))
+            return np.asarray(np.where(safe, start[name] * growth, start[name] + new[name] - old[name]))
+
+    return {name: start[name] if new[name] is old[name] else grown(name) for name in templates().variables}
+
+
+def baseline_years(experiment: Experiment, solvers: list[str]) -> Iterator[Solution]:
+    model = experiment.model
+    case = Case("baseline", model, experiment.baseline_closure, solvers)
+    before = last = model.values
+    for year, trend in zip(experiment.years, experiment.trends, strict=True):
+        values = last | trend | (_carried(last) if year > experiment.years[0] else {})
+        solution = case.solve(year, values, last, [_grown(last, last, before), last])
+        solved = solution.values | labor_module.as_baseline(solution.values)
+        before, last = (last if year > experiment.years[0] else solved), solved
+        yield replace(solution, values=solved)
+
+
+def both_cases(
+    experiment: Experiment, baseline: Iterable[Solution], solvers: list[str]
+) -> Iterator[tuple[Solution, Solution]]:
+    """The baseline and the policy run, year by year. The policy run inherits the baseline's exogenous values."""
+    model, years = experiment.model, iter(baseline)
+    case = Case("policy", model, experiment.policy_closure, solvers)
+    base_year = next(years)
+    yield base_year, base_year
+    last_reference = last = last_guess = base_year.values
+    for year, reference in zip(experiment.years[1:], years, strict=False):
+        values = reference.values | _carried(last)
+        values |= apply_shocks(experiment.changes, values, year, model)
+        same_deviation = _grown(reference.values, last, last_reference)
+        solution = case.solve(year, values, last, [same_deviation, _grown(same_deviation, last, last_guess)])
+        last_reference, last, last_guess = reference.values, solution.values, same_deviation
+        yield reference, solution
