@@ -139,6 +139,7 @@ def test_choice_of_sheet_and_damage(tmp_path):
         ",a,b\na,,1.5\nb,2,\n",
         "Closeness\n\nfrom/to;B;A\na;1,5;-\nb;0;2\n",
         '"a","b"\n"a",0,1.5\n"b",2,0\n',
+        "b,,a\n1.5,a,0\n0,b,2\n",
         ",,a,b\n,a,0,150%\n,b,2\n",
     ],
 )

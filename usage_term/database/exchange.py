@@ -48,7 +48,11 @@ def summary(database: xr.Dataset) -> str:
 
 
 def is_master(path: Path) -> bool:
-    return _is_netcdf(path) and "master_version" in netcdf_outline(path).attrs
+    return _is_netcdf(path) and _has_master_layout(netcdf_outline(path))
+
+
+def _has_master_layout(dataset: xr.Dataset) -> bool:
+    return {"good", "state"} <= set(dataset.dims) and "region" not in dataset.dims
 
 
 def is_results(path: Path) -> bool:
@@ -91,7 +95,7 @@ def _read_netcdf(path: Path) -> xr.Dataset:
     dataset = read_netcdf(path, FORMAT_VERSION)
     if "case" in dataset.dims:
         raise InputError(f"{path} holds results, not a database.")
-    if "master_version" in dataset.attrs:
+    if _has_master_layout(dataset):
         raise InputError(f"{path} is a master. Make a database of it with `usage-term data aggregate --database`.")
     own = [(key, value) for key, value in dataset.attrs.items() if key.isidentifier() and key[0] != "_"]
     attributes = attributes_from(own, str(path))

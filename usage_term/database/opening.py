@@ -13,7 +13,7 @@ from usage_term.database.load import AGGREGATIONS, DATABASES, checked_aggregate,
 from usage_term.database.master import read_master
 from usage_term.database.members import database_members, master_members
 from usage_term.database.schema import validate
-from usage_term.database.user_mapping import read_aggregation
+from usage_term.database.user_mapping import listing, read_aggregation
 from usage_term.errors import InputError, find_label, label_key, suggestion
 
 
@@ -59,7 +59,8 @@ def _from_master(master: xr.Dataset, aggregation: str | None, folder: Path) -> x
         return shipped_aggregation(known, master).groups
 
     path = _existing(aggregation, "aggregation", AGGREGATIONS, folder)
-    return checked_aggregate(master, read_aggregation(path, master_members(master), bases))
+    own = read_aggregation(path, master_members(master), bases)
+    return checked_aggregate(master, own).assign_attrs(members=listing(own))
 
 
 def _regrouped(database: xr.Dataset, path: Path) -> xr.Dataset:
@@ -70,7 +71,8 @@ def _regrouped(database: xr.Dataset, path: Path) -> xr.Dataset:
             raise InputError(f'{place}: for a database of your own the only base is "database", not "{base}".')
         return {dim: {code: [code] for code in each.codes} for dim, each in members.items()}
 
-    grouped = aggregate_database(database, read_aggregation(path, members, bases))
+    own = read_aggregation(path, members, bases)
+    grouped = aggregate_database(database, own).assign_attrs(members=listing(own))
     validate(grouped, str(path))
     require_balance(grouped, str(path))
     return grouped

@@ -43,8 +43,8 @@ def resolve(section: Section, members: Members, base: Groups) -> Groups:
         codes, own_label = ([], "") if line.member == "*" and line.group else _select(line, members, base)
         group = line.group or own_label
         claims.append(_Claim(line, spelling.setdefault(label_key(group), group), frozenset(codes)))
+    claims = _with_joint_claims(claims, members)
     owners = _owners(claims, members)
-    _settle_parts(claims, owners, members)
     left = [code for code in members.codes if code not in owners]
     if section.rest:
         owners |= dict.fromkeys(left, spelling[label_key(section.rest)])
@@ -72,13 +72,8 @@ def _select(line: Line, members: Members, base: Groups) -> tuple[list[str], str]
         for label, group in base.items():
             if label_key(label) == label_key(word):
                 return list(group), label
-    if codes := members.select(word):
+    if (codes := members.select(word)) or members.cut([word]):
         return codes, codes[0] if len(codes) == 1 else word
-    if parts := list(members.cut([word])):
-        raise InputError(
-            f"{line.place}: the data cannot separate NAICS {word} from the rest of {_some(parts, members)}. "
-            "Use BEA's codes, or a shorter prefix."
-        )
     choices = [*members.codes, *base, *members.names]
     raise InputError(f'{line.place}: no {members.kind} "{word}". {suggestion(word, choices)}')
 
@@ -108,18 +103,25 @@ def _owners(claims: list[_Claim], members: Members) -> dict[str, str]:
     return owners
 
 
-def _settle_parts(claims: list[_Claim], owners: dict[str, str], members: Members) -> None:
-    """A BEA industry can span several NAICS codes. It joins a group that lists them all; else the user is told."""
-    for group in dict.fromkeys(claim.group for claim in claims):
-        own = [claim for claim in claims if claim.group == group and claim.codes]
-        for code, whole in members.cut(claim.line.member for claim in own).items():
-            if whole:
-                owners.setdefault(code, group)
-            elif code not in owners:
-                log.warning(
-                    f'Note: {own[0].line.place}: "{group}" covers only part of {members.describe(code)}, '
-                    "which the data cannot split, so that is left out of it."
-                )
+def _with_joint_claims(claims: list[_Claim], members: Members) -> list[_Claim]:
+    """A BEA industry can span several NAICS codes. A group that lists them all claims it."""
+    widened = []
+    for claim in claims:
+        parts = members.cut([claim.line.member])
+        whole = members.cut(other.line.member for other in claims if other.group == claim.group) if parts else {}
+        codes = claim.codes | {code for code in parts if whole[code]}
+        if parts and not codes:
+            raise InputError(
+                f"{claim.line.place}: the data cannot separate NAICS {claim.line.member} from the rest of "
+                f"{_some(list(parts), members)}. Use BEA's codes, or a shorter prefix."
+            )
+        if split := [code for code in parts if code not in codes]:
+            log.warning(
+                f"Note: {claim.line.place}: {claim.line.member} covers only part of {_some(split, members)}, "
+                "which the data cannot split, and so does not include it."
+            )
+        widened.append(_Claim(claim.line, claim.group, codes))
+    return widened
 
 
 def _beside_base(groups: Groups, base: Groups, left: set[str], members: Members, place: str) -> Groups:
@@ -136,3 +138,13 @@ def _beside_base(groups: Groups, base: Groups, left: set[str], members: Members,
             merged[label] = staying
         merged |= {new: list(group) for new, group in groups.items() if group[0] in codes}
     return merged
+
+
+def listing(aggregation: Aggregation) -> str:
+    """Each group's members, so that a database records what its mapping came to."""
+    return "\n".join(
+        f"{dim} {label}: {', '.join(codes[start : start + 12])}"
+        for dim, groups in aggregation.groups.items()
+        for label, codes in groups.items()
+        for start in range(0, len(codes), 12)
+    )

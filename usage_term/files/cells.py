@@ -8,6 +8,7 @@ import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -92,7 +93,7 @@ def _split(text: str, delimiter: str, path: Path, strict: bool) -> Iterator[Row]
     number = 0
     try:
         for number, cells in enumerate(csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True), 1):
-            row: list[Cell] = [_unguard(_tidy(cell)) for cell in cells]
+            row: list[Cell] = list(map(_text_cell, cells))
             if any(row):
                 yield number, row
     except csv.Error as error:
@@ -100,7 +101,9 @@ def _split(text: str, delimiter: str, path: Path, strict: bool) -> Iterator[Row]
             raise InputError(f"{path}, row {number + 1}: {error}. Look for a quote that is never closed.") from None
 
 
-def _unguard(text: str) -> str:
+@lru_cache(maxsize=4096)  # Labels recur on every row.
+def _text_cell(text: str) -> str:
+    text = _tidy(text)
     if text.startswith("'") and FORMULA_LIKE.match(text, 1):
         return text[1:].strip()
     if text.startswith('="') and text.endswith('"') and text[2:-1].isalnum():  # How exporters keep leading zeros

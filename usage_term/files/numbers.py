@@ -1,5 +1,6 @@
 """Numbers as people write them. One table keeps to one decimal mark, which its own cells reveal."""
 
+import logging
 import math
 import re
 from collections.abc import Sequence
@@ -7,6 +8,8 @@ from decimal import Decimal
 
 from usage_term.errors import InputError
 from usage_term.files.cells import Cell, Grid, Percentage, Unusable
+
+log = logging.getLogger(__name__)
 
 _PLAIN = re.compile(r"-?\d+(\.\d+)?([eE][-+]?\d{1,3})?", re.ASCII)
 _STYLES = {
@@ -50,6 +53,9 @@ def read_numbers(entries: Sequence[Entry], grid: Grid) -> list[float]:
             f'{grid.place(row)}: {column} "{cell}" is ambiguous: the mark could separate thousands or decimals. '
             f"Write {whole} or {decimal}."
         )
+    if not witnesses and doubtful and grid.delimiter not in (",", ";"):
+        row, column, cell = doubtful[0]
+        log.warning(f'Note: {grid.place(row)}: the point in {column} "{cell}" was read as a decimal point.')
     return [math.nan if (value := reading[style]) is None else value for reading in readings]
 
 

@@ -1,9 +1,11 @@
 """The one reader of users' tables: CSV, TSV or xlsx."""
 
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from pathlib import Path
+from statistics import mode
 
 import numpy as np
 import pandas as pd
@@ -11,6 +13,8 @@ import pandas as pd
 from usage_term.errors import InputError, label_key, suggestion
 from usage_term.files.cells import HEADER_SEARCH_ROWS, Cell, Grid, Row, Unusable, read_grid
 from usage_term.files.numbers import read_numbers
+
+_WORD = re.compile(r"(?!(?:nan|inf|infinity|n/?a)$)[^\W\d]", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -63,11 +67,7 @@ def table_in(grid: Grid, *, labels: Sequence[str], numbers: Sequence[str], optio
     for name, column in cells.items():
         if name not in optional and "" in column:
             raise InputError(f"{grid.place(index[column.index('')])}: {name} is blank. Fill it in, or remove the row.")
-    columns: dict[str, object] = {
-        name: [_label(cell, grid, row) for row, cell in zip(index, cells[name], strict=True)]
-        for name in labels
-        if name in cells
-    }
+    columns: dict[str, object] = {name: _labels(cells[name], grid, index) for name in labels if name in cells}
     label_columns, number_columns = list(columns), [name for name in numbers if name in cells]
     entries = [(row, name, cell) for name in number_columns for row, cell in zip(index, cells[name], strict=True)]
     columns.update(zip(number_columns, np.reshape(read_numbers(entries, grid), (-1, len(index))), strict=True))
@@ -110,6 +110,12 @@ def _refuse_stray_cells(grid: Grid, body: list[Row], positions: set[int]) -> Non
                 )
 
 
+def _labels(column: list[Cell], grid: Grid, numbers: list[int]) -> list[str]:
+    first_rows = dict(zip(reversed(column), reversed(numbers), strict=True))
+    texts = {cell: _label(cell, grid, row) for cell, row in first_rows.items()}
+    return list(map(texts.__getitem__, column))
+
+
 def _label(cell: Cell, grid: Grid, row: int) -> str:
     if isinstance(cell, Unusable):
         raise InputError(f"{grid.place(row)}: a label is {cell}.")
@@ -137,13 +143,17 @@ def read_matrix(path: Path | str) -> pd.DataFrame:
     if not matches:
         raise InputError(f"{grid.source}: expected a square with the same labels in its first row and first column.")
     (top, header), body = grid.rows[start], grid.rows[start + 1 :]
-    side = min(_first_filled(row) for _, row in body)
+    side = mode(_label_position(row) for _, row in body)
     # R writes no cell above the row labels.
-    if header[0] != "" and all(len(row) == len(header) + 1 and row[-1] != "" for _, row in body[:-1] or body):
+    if (
+        side == 0
+        and header[0] != ""
+        and all(len(row) == len(header) + 1 and row[-1] != "" for _, row in body[:-1] or body)
+    ):
         header = ["", *header]
-    names = [_label(row[side], grid, number) for number, row in body]
+    names = [_label(row[side] if side < len(row) else "", grid, number) for number, row in body]
     _refuse_repeats(grid, [number for number, _ in body], [(name,) for name in names])
-    across = [(_label(cell, grid, top), at) for at, cell in enumerate(header) if at > side and cell != ""]
+    across = [(_label(cell, grid, top), at) for at, cell in enumerate(header) if at != side and cell != ""]
     positions = {code_key(name): at for name, at in across}
     down = set(map(code_key, names))
     for name, at in across:
@@ -172,13 +182,15 @@ def code_key(cell: Cell) -> str:
     return (key.lstrip("0") or "0") if key.isdigit() else key
 
 
-def _first_filled(row: list[Cell]) -> int:
-    return next(position for position, cell in enumerate(row) if cell != "")
+def _label_position(row: list[Cell]) -> int:
+    """The first cell that is a word or, where labels are codes, the first that is filled."""
+    filled = [position for position, cell in enumerate(row) if cell != ""]
+    return next((position for position in filled if _WORD.match(str(row[position]))), filled[0])
 
 
 def _matrix_header(rows: list[Row]) -> tuple[int, int]:
     """How many labels the likeliest header shares with the rows below it, and its position."""
-    side = [code_key(row[_first_filled(row)]) for _, row in rows]
+    side = [code_key(row[_label_position(row)]) for _, row in rows]
     scores = [
         len(set(map(code_key, row)).intersection(side[at + 1 :]))
         for at, (_, row) in enumerate(rows[:HEADER_SEARCH_ROWS])

@@ -22,6 +22,6 @@ def aggregate(
     require_destination(out, database, mapping)
     grouped = open_database(database, mapping, Path())
     write_database(grouped, out)
+    if "members" in grouped.attrs:
+        stdout.print(grouped.attrs["members"])
     stdout.print(f"Wrote {out}: {summary(grouped)}.")
-    for dim in ("industry", "region", "occupation"):
-        stdout.print(f"{dim}: {', '.join(grouped[dim].values)}")
