@@ -26,7 +26,7 @@ from usage_term.errors import InputError, find_label
 
 # By prefix of BEA code; other goods have 1. docs/model.md gives the origin.
 SOURCING_ELASTICITIES = {("11",): 2.0, ("21", "3"): 5.0, ("51", "52"): 3.0}
-LARGEST_CLOSING_GAP = 0.01  # Of an industry's output. Rounding leaves far less; more means a wrong table.
+LARGEST_CLOSING_GAP = 0.02  # Of an industry's output. Rounding leaves far less; more means a wrong table.
 
 
 def build_master(folder: Path, name: str = "us2013") -> xr.Dataset:

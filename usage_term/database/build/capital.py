@@ -126,8 +126,12 @@ def _nonresidential(sources: Sources, name: str, summary: pd.Series, income: pd.
 def _residential(sources: Sources, name: str) -> Array:
     """Owner-occupied, then all other."""
     table = sources.read(f"economy/capital/residential_{name}_to_2017", header_line=6)
+    year = str(sources.vintage.assets)
+    total = table.rows(table["Unnamed: 1"].str.strip() == "RESIDENTIAL TOTALS").numbers(year).sum()
     table = table.rows(table["Asset Codes"].str.strip().str.match(r"(?i)[km]1r\d"))
-    values, owned = table.numbers(str(sources.vintage.assets)), table["Asset Codes"].str.strip().str.endswith("oo")
+    values, owned = table.numbers(year), table["Asset Codes"].str.strip().str.endswith("oo")
+    if abs(values.sum() - total) > len(values):
+        raise table.error(f"the assets of {year} sum to {values.sum():,.0f}, but their total is {total:,.0f}")
     return np.array([values[owned == kind].sum() for kind in DWELLINGS.values()])
 
 
@@ -161,6 +165,7 @@ def _capital_flows(sources: Sources, goods: pd.Index, industries: pd.Index) -> A
     """For each good and industry, the 1997 flow between the groups that hold them."""
     table = sources.read("economy/capital/capital_flow_1997_180x123", header_line=4)
     table = table.rows(table["Commodity"] != "")
+    table.require(["S00300"], table["Commodity"], "last commodity")
     columns = [column for column in table.cells if len(column) == 4 and column[0].isdigit()]
     flows = table.block("Commodity", list(table["Commodity"]), columns).clip(lower=0).groupby(_flow_key).sum()
 

@@ -1,5 +1,6 @@
 """The master's industries, states and occupations."""
 
+from collections import Counter
 from collections.abc import Iterable
 
 import numpy as np
@@ -11,6 +12,8 @@ from usage_term.database.ras import Array
 
 OCCUPATIONS = [str(group) for group in range(11, 55, 2)]
 DUTIES = "4200ID"
+# A list of codes without its last has been cut short.
+LAST_CODES = {"Commodity": "S00900", "Industry": "S00203", "FinalDemand": "F10S00", "ValueAdded": "V00300"}
 GOVERNMENT = ("S00", "GSL", "491")
 # Our code (its NAICS code) -> the BEA industry that it is split from, and its name.
 CROPS = {"111110": ("1111A0", "Soybean farming"), "111150": ("1111B0", "Corn farming")}
@@ -26,6 +29,7 @@ def starts(codes: Iterable[str], *prefixes: str) -> Array:
 def bea_codes(sources: Sources, kind: str) -> pd.DataFrame:
     """BEA's detail codes of one kind, with `name`, `summary` and the six-digit `naics` codes of each."""
     listed = sources.read("economy/codes/bea_detail_codes_2017").where(kind=kind)
+    listed.require([LAST_CODES[kind]], listed["code"], "code")
     crosswalk = sources.read("economy/codes/bea_naics_crosswalk_2017")
     detail, naics = crosswalk["BEA_2017_Detail_Code"], crosswalk["NAICS_2017_Code"]
     codes = pd.DataFrame({"name": listed["name"].to_numpy()}, listed["code"].to_numpy())
@@ -49,12 +53,17 @@ def read_industries(sources: Sources) -> pd.DataFrame:
 
 def naics_prefixes(industries: pd.DataFrame) -> list[str]:
     """For each industry, the shortest NAICS prefixes that cover its codes and no others."""
-    every = {code for codes in industries.naics for code in codes}
 
-    def shortest(code: str, others: set[str]) -> str:
-        return next(code[:n] for n in range(2, 7) if not any(other.startswith(code[:n]) for other in others))
+    def prefixes(codes: Iterable[str]) -> Counter[str]:
+        return Counter(code[:length] for code in codes for length in range(2, 7))
 
-    return [" ".join(sorted({shortest(code, every - set(own)) for code in own})) for own in industries.naics]
+    every = prefixes({code for codes in industries.naics for code in codes})
+
+    def shortest(codes: list[str]) -> set[str]:
+        whole = {prefix for prefix, count in prefixes(codes).items() if count == every[prefix]}
+        return {prefix for prefix in whole if prefix[:-1] not in whole}
+
+    return [" ".join(sorted(shortest(codes))) for codes in industries.naics]
 
 
 def read_states(sources: Sources) -> pd.DataFrame:

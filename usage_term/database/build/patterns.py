@@ -58,15 +58,16 @@ class Patterns:
 
 def location_patterns(sources: Sources, industries: pd.DataFrame, states: pd.DataFrame) -> Patterns:
     cells = _qcew(sources, states)
-    codes, owners = pd.Index(cells.code.unique()), {owner: part for owner, part in cells.groupby("owner")}
-    sums = {}
+    grid = (
+        cells.set_index(["owner", "code", "state"])[["wages", "jobs", "withheld"]].astype(float).unstack(fill_value=0)
+    )
+    owners, codes = (grid.index.get_level_values(level).to_numpy(str) for level in ("owner", "code"))
+    members = []
     for industry, naics in industries.naics.items():
         owned, prefixes = QCEW_CODES.get(industry, (PRIVATE, ["23"] if industry.startswith("23") else naics))
-        wanted = codes[codes.str.startswith(tuple(prefixes))]
-        own = pd.concat([owners[owner][owners[owner].code.isin(wanted)] for owner in owned])
-        sums[industry] = own.groupby("state")[["wages", "jobs", "withheld"]].sum().reindex(states.fips, fill_value=0)
+        members.append(np.isin(owners, owned) & np.strings.startswith(codes[:, None], prefixes).any(axis=1))
     wages, jobs, withheld = (
-        pd.DataFrame([own[name].to_numpy(dtype=float) for own in sums.values()], industries.index, states.index)
+        pd.DataFrame(np.array(members) @ grid[name][states.fips].to_numpy(), industries.index, states.index)
         for name in ("wages", "jobs", "withheld")
     )
     national_pay = wages.sum(axis=1) / jobs.sum(axis=1)
@@ -138,6 +139,8 @@ def _farm_sales(sources: Sources, states: pd.DataFrame) -> tuple[pd.DataFrame, p
     }
     names = list(states.name.drop("DC"))
     published = [item for item in (*totals, *crops, *animals) if item not in _UNLISTED.values()]
+    for item in published:  # An absent row must not pass for a withheld one.
+        table.require(names, table.where(commodity=item)["state"], f"row for {item} in")
     grid = table.grid("state", "commodity", "sales_thousand_usd")
     sales = table.pick(grid, ["United States", *names], published, withheld=True)
     for total, rest in _UNLISTED.items():

@@ -62,16 +62,9 @@ def state_shares(
     prior = patterns.size.copy()
     prior.loc[list(DWELLINGS)] = spending[HOUSING].to_numpy()
     # Defense is the military, and civilians placed as the QCEW's national security workers are.
-    military = accounts.compensation[MILITARY]
-    military_share = min(
-        military.sum()
-        / accounts.compensation[[CIVILIAN, MILITARY]].to_numpy().sum()
-        / _defense_share(sectors, industries),
-        1.0,
-    )
-    prior.loc[DEFENSE] = military_share * shares(military.to_numpy()) + (1 - military_share) * shares(
-        prior.loc[DEFENSE].to_numpy()
-    )
+    military = accounts.compensation[MILITARY].to_numpy()
+    civilians = max(sectors.wage_bill[DEFENSE] - military.sum(), 0.0)
+    prior.loc[DEFENSE] = military + civilians * shares(prior.loc[DEFENSE].to_numpy())
 
     wages, capital, estimated = (pd.DataFrame(0.0, industries.index, states.index) for _ in range(3))
     missed = raised = 0.0
@@ -106,10 +99,6 @@ def state_shares(
     return StateShares(shares(wages.to_numpy()), shares(capital.to_numpy()), households, estimated.to_numpy("int8"))
 
 
-def _defense_share(sectors: pd.DataFrame, industries: pd.DataFrame) -> float:
-    return sectors.wage_bill[DEFENSE] / sectors.wage_bill[industries.summary.str.startswith("GF")].sum()
-
-
 def _lines(sources: Sources, industries: pd.DataFrame) -> pd.Series:
     """Each industry's lines in the state tables. Defense has civilians too, so the two federal lines are pooled."""
     table = sources.read("economy/codes/sagdp_line_to_bea_summary")
@@ -131,6 +120,7 @@ def _household_shares(sources: Sources, industries: pd.DataFrame, spending: pd.D
     """A good is bought where the kinds of spending that it enters are; one not in the bridge, where all spending is."""
     table = sources.read("economy/national/detail/pce_bridge_2012_schema2012")
     lines = pd.cut(table.numbers("NIPACode"), [0, *BRIDGE_LINES], labels=list(BRIDGE_LINES.values()))
+    table.require([str(max(BRIDGE_LINES))], table["NIPACode"], "NIPACode")
     values = table.numbers("ProducersValue").clip(lower=0)
     bridge = values.groupby([table["CommodityCode"], lines], observed=False).sum().unstack()
     located = pd.DataFrame(bridge.to_numpy() @ spending[list(bridge.columns)].to_numpy().T, bridge.index)

@@ -44,7 +44,9 @@ class Table:
     def numbers(self, column: str, withheld: bool = False) -> pd.Series:
         """A column's numbers. With `withheld`, the agencies' marks for a missing figure become NaN."""
         text = self[column]
-        values = pd.to_numeric(text.str.replace(",", ""), errors="coerce").astype(float)
+        values = pd.to_numeric(text, errors="coerce").astype(float)
+        grouped = text[values.isna()].str.extract(r"^(-?\d{1,3}(?:,\d{3})+)$")[0]
+        values = values.fillna(grouped.dropna().str.replace(",", "").astype(float))
         wrong = ~np.isfinite(values) & ~(text.isin(WITHHELD) & withheld)
         if wrong.any():
             line = wrong.idxmax()
@@ -124,8 +126,10 @@ class Sources:
             )
         except (ValueError, OSError, EOFError, zlib.error) as error:
             raise InputError(f"{path}: not a readable CSV file ({str(error).strip()}). {WAY_OUT}") from error
+        if not isinstance(cells.index, pd.RangeIndex):
+            raise InputError(f"{path}: the rows have more cells than the header on line {header_line}. {WAY_OUT}")
         cells.index = pd.RangeIndex(header_line + 1, header_line + 1 + len(cells))
-        return Table(path, cells[(cells != "").any(axis=1)])
+        return Table(path, cells[(cells.to_numpy() != "").any(axis=1)])
 
     def record(self, measure: str, value: float) -> None:
         self.measured[measure] = float(value)

@@ -1,5 +1,6 @@
 """National jobs, staffing and relative wages by industry, from the BLS industry-occupation tables."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,11 +10,14 @@ from usage_term.database.build.classification import OCCUPATIONS, starts
 from usage_term.database.build.regions import DEFENSE
 from usage_term.database.build.sources import Sources, Table
 from usage_term.database.master import shares
-from usage_term.database.ras import Array
+from usage_term.database.ras import Array, ratio
 
 TOTAL, MAJOR_GROUPS = "00-0000", [f"{group}-0000" for group in OCCUPATIONS]
-OUT_OF_SURVEY = ["111000", "112000", "114000", "814000"]  # Only the employment matrix has these.
+# The survey misses farms, fishing, private households and most religious bodies; the employment matrix has them.
+OUT_OF_SURVEY = ["111000", "112000", "114000", "813000", "814000"]
 MATRIX_YEAR = 2014
+# BEA's construction codes are not NAICS codes, and the rows of schools and hospitals include public ones.
+MIXED_ROWS = ("23", "61", "622")
 
 # Prefixes of BEA codes -> patterns of BLS industry codes, where one three-digit NAICS code does not do. The
 # industries of a group share its jobs. Codes of both BLS tables are listed; they never clash.
@@ -52,30 +56,35 @@ def national_staffing(sources: Sources, industries: pd.DataFrame, wage_bill: pd.
     """`pay` is each industry's mean wage in the QCEW, which shares out a group's jobs."""
     table, jobs, wages = _bls_tables(sources)
     groups = pd.Series(map(_job_group, industries.index), industries.index)
+    totals, staff = jobs[TOTAL].to_numpy(), jobs[MAJOR_GROUPS].fillna(0.0).to_numpy()
+    members = {group: _rows(table, jobs.index, group) for group in groups.unique()}
+    group_jobs = groups.map({group: totals[rows].sum() for group, rows in members.items()})
+    group_jobs[groups == groups[DEFENSE]] += _military_jobs(sources)
     weight = wage_bill / pay
-    counts, mixes, means = [], [], []
-    for code, group in groups.items():
-        rows = jobs.index[jobs.index.str.fullmatch(group)]
-        if rows.str.match("...0").any():  # Rows below the three-digit level would count the same jobs again.
-            rows = rows[rows.str.match("...0")]
-        if rows.empty:
-            raise table.error(f"no industry code matches {group}")
-        counts.append(jobs.loc[rows, TOTAL].sum() * weight[code] / weight[groups == group].sum())
-        if not code.startswith(("23", "61", "622")):
-            finer = [row for row in (f"{code[:4]}00", f"{code[:3]}000") if row in jobs.index]
-            # A finer row is used only if its published groups hold nearly all its jobs.
-            rows = [row for row in finer if jobs.loc[row, MAJOR_GROUPS].sum() > 0.95 * jobs.at[row, TOTAL]][:1] or rows
-        staff = jobs.loc[rows, MAJOR_GROUPS].fillna(0.0)
-        mixes.append(staff.sum())
-        means.append(((staff * wages.loc[rows]).sum() / staff.sum()).fillna(0.0))
-    national = pd.Series(counts, industries.index)
-    national[DEFENSE] += _military_jobs(sources)
+    national = group_jobs * weight / weight.groupby(groups).transform("sum")
+
+    # An industry's own row is used if its published occupations hold nearly all its jobs.
+    complete = {code: row for row, code in enumerate(jobs.index) if staff[row].sum() > 0.95 * totals[row]}
+    used = np.zeros((len(groups), len(jobs)))
+    for industry, (code, group) in enumerate(groups.items()):
+        own = [complete[row] for row in (f"{code[:4]}00", f"{code[:3]}000") if row in complete]
+        used[industry, own[:1] if own and not code.startswith(MIXED_ROWS) else members[group]] = 1
+    mixes = used @ staff
+    means = ratio(used @ (staff * wages.to_numpy()), mixes)
     surveyed = 1 - starts(industries.index, *(code[:3] for code in OUT_OF_SURVEY), DEFENSE)
-    return Staffing(national.to_numpy(), shares(np.array(mixes)), np.array(means), surveyed.astype("int8"))
+    return Staffing(national.to_numpy(), shares(mixes), means, surveyed.astype("int8"))
 
 
 def _job_group(code: str) -> str:
     return next((group for prefixes, group in JOB_GROUPS.items() if code.startswith(prefixes)), f"{code[:3]}000")
+
+
+def _rows(table: Table, codes: pd.Index, group: str) -> list[int]:
+    rows = [row for row, code in enumerate(codes.tolist()) if re.fullmatch(group, code)]
+    if not rows:
+        raise table.error(f"no industry code matches {group}")
+    # Where there is a three-digit row, finer ones would count the same jobs again.
+    return [row for row in rows if codes[row][3] == "0"] or rows
 
 
 def _bls_tables(sources: Sources) -> tuple[Table, pd.DataFrame, pd.DataFrame]:
@@ -84,6 +93,7 @@ def _bls_tables(sources: Sources) -> tuple[Table, pd.DataFrame, pd.DataFrame]:
     jobs = 1000 * table.grid("industry_code", "occ_code", "emp_2014")
     if sources.vintage.staffing == MATRIX_YEAR:
         survey = _major_groups(sources.read("labor/industry_occupation/oes_natsector_M2016_dl"), "OCC_CODE")
+        survey.require(["11", "99"], survey["NAICS"], "sector")
         by_sector = survey.grid("NAICS", "OCC_CODE", "A_MEAN").rename(index=lambda code: code[:2])
         wages = by_sector.reindex(jobs.index.str[:2], method="ffill").set_axis(jobs.index)
     else:
@@ -91,7 +101,8 @@ def _bls_tables(sources: Sources) -> tuple[Table, pd.DataFrame, pd.DataFrame]:
         survey = table = _major_groups(
             sources.read("labor/industry_occupation/oews_national_industry_M2025"), "occ_code"
         )
-        survey = survey.rows(~survey.cells.duplicated(["industry_code", "occ_code"]))
+        repeated = survey.cells.duplicated(["industry_code", "occ_code"])  # Some codes are listed at two levels.
+        survey = survey.rows(~survey["industry_code"].isin(OUT_OF_SURVEY) & ~repeated)
         jobs = pd.concat([jobs.loc[OUT_OF_SURVEY], survey.grid("industry_code", "occ_code", "tot_emp")])
         wages = survey.grid("industry_code", "occ_code", "a_mean").reindex(jobs.index)
     jobs = table.pick(jobs, list(jobs.index), [TOTAL, *MAJOR_GROUPS], withheld=True)

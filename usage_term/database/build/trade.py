@@ -16,6 +16,7 @@ LOCAL = (
     *("22", "23", "44", "45", "4B", "485", "531", "532", "56", "6111", "62", "713", "722", "81"),
     *("GSL", "S002", "S005", "S006"),
 )
+CLASSES = [f"{code:02}" for code in range(1, 44) if code not in (16, 42)]  # The survey's two-digit commodities.
 LOCAL_BIAS = 1000.0
 NONSTORE_RETAIL = "454000"
 
@@ -25,11 +26,13 @@ def fit_distance_decay(
 ) -> tuple[Array, Array]:
     """Each good's decay and home bias: the mean of its commodity classes', or else those of all shipments."""
     shipments = _shipments(sources, states)
+    observed = np.array(list(shipments.values()))
     fits = {code: gravity.fit_gravity(flows, distance) for code, flows in shipments.items()}
-    pooled = gravity.fit_gravity(sum(shipments.values()), distance)
-    _record_fit(sources, np.array(list(shipments.values())), list(fits.values()), pooled)
+    pooled = gravity.fit_gravity(observed.sum(axis=0), distance)
+    _record_fit(sources, observed, list(fits.values()), pooled)
 
     table = sources.read("economy/codes/sctg_to_bea")
+    table.require(shipments, table["SCTG"].str.zfill(2), "SCTG")
     classes = table["SCTG"].str.zfill(2).groupby(table["BEA_2012_Detail_Code"]).unique()
     decay, bias = np.full(len(industries), pooled.decay), np.full(len(industries), pooled.home_bias)
     for row, code in enumerate(industries.parent):
@@ -50,13 +53,10 @@ def is_local(codes: pd.Index) -> Array:
 def _shipments(sources: Sources, states: pd.DataFrame) -> dict[str, Array]:
     """Origin by destination for each two-digit class. Partly withheld records are left out."""
     table = sources.read("economy/trade/cfs_2012_state_to_state_by_sctg")
-    table = table.rows(table["SCTG"].str.fullmatch(r"(?!00|99)\d\d"))
+    table.require(CLASSES, table["SCTG"], "SCTG")
     codes = list(states.fips.str.lstrip("0"))
     table.require(codes, table["ORIG_STATE"], "ORIG_STATE")
-    grids = {
-        name: table.where(SCTG=name).grid("ORIG_STATE", "DEST_STATE", "TTL_SHIPMT_VALUE")
-        for name in sorted(table["SCTG"].unique())
-    }
+    grids = {name: table.where(SCTG=name).grid("ORIG_STATE", "DEST_STATE", "TTL_SHIPMT_VALUE") for name in CLASSES}
     return {name: grid.reindex(index=codes, columns=codes).fillna(0.0).to_numpy() for name, grid in grids.items()}
 
 

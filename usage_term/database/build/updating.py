@@ -7,12 +7,16 @@ import pandas as pd
 
 from usage_term.database.build.classification import bea_codes
 from usage_term.database.build.fitting import indicator, to_blocks, to_totals, within
-from usage_term.database.build.sources import Sources, Table
+from usage_term.database.build.sources import Sources
 from usage_term.database.master import shares
 from usage_term.database.ras import Array, ratio
 
 INVENTORIES, EXPORTS, IMPORTS = "F03000", "F04000", "F05000"
-ROUNDS = 150
+ROUNDS = 80
+LARGEST_GAP = 0.001  # Of GDP. The rounding of the tables leaves far less.
+# BEA nets re-exports out of imports but not their duty, so that two goods seem to pay more than 100%.
+HIGHEST_DUTY_SHARE = 0.2
+LARGEST_DUTY_SCALING = 1.25
 
 
 @dataclass(frozen=True)
@@ -62,20 +66,14 @@ def updated_tables(sources: Sources) -> Tables:
 
     users = pd.concat([industries, final.drop([INVENTORIES, EXPORTS, IMPORTS])])
     imports = _updated_imports(sources, goods, users, use)
-    duty = _read_pair(sources, "supply", goods, pd.Series({"MDTY": "MDTY"}))
-    bought = imports.drop(columns=INVENTORIES).sum(axis=1).to_numpy()
-    # The detail year's rates on the base year's imports, scaled to the base year's duty.
-    paid = sources.read(f"economy/national/detail/use_pro_{sources.vintage.detail}")
-    rates = ratio(duty.detail.to_numpy()[:, 0], np.maximum(-paid.block("code", goods.index, [IMPORTS])[IMPORTS], 0))
-    duty = _Pair(duty.detail.mul(0).add(rates * bought, axis=0), duty.summary, duty.rows, duty.columns)
-    duties = duty.to_summary(duty.seeded(bought, np.ones(1)))[:, 0]
-    return Tables(pd.DataFrame(make, industries.index, goods.index), use, imports, pd.Series(duties, goods.index))
+    duty = _updated_duty(sources, goods, imports.drop(columns=INVENTORIES).sum(axis=1).to_numpy())
+    return Tables(pd.DataFrame(make, industries.index, goods.index), use, imports, pd.Series(duty, goods.index))
 
 
 def _read_pair(sources: Sources, name: str, rows: pd.Series, columns: pd.Series) -> _Pair:
     """`rows` and `columns` give the summary code of each detail code."""
     detail = sources.read(f"economy/national/detail/{name}_{sources.vintage.detail}")
-    summary: Table = sources.read(f"economy/national/summary/{name}_{sources.vintage.year}")
+    summary = sources.read(f"economy/national/summary/{name}_{sources.vintage.year}")
     return _Pair(
         detail.block("code", rows.index, columns.index),
         summary.block("code", rows.unique(), columns.unique()).to_numpy(),
@@ -100,7 +98,10 @@ def _updated_use(sources: Sources, rows: pd.Series, columns: pd.Series, make: Ar
         use[:, :industries] = to_totals(use[:, :industries], make.sum(axis=1), axis=0)
         use[:goods] = to_totals(use[:goods], make.sum(axis=0), axis=1)
     sources.record("Use table: sum of gaps to the summary cells ($m)", pair.gap(use))
-    sources.record("BEA's GDP ($m)", pair.summary[pair.rows[:, goods:].any(axis=1)].sum())
+    gdp = pair.summary[pair.rows[:, goods:].any(axis=1)].sum()
+    sources.record("BEA's GDP ($m)", gdp)
+    if not pair.gap(use) < LARGEST_GAP * gdp:
+        raise ArithmeticError(f"the national use, make and gross output tables are ${pair.gap(use):,.0f} million apart")
     return pd.DataFrame(use, rows.index, columns.index)
 
 
@@ -127,3 +128,16 @@ def _updated_imports(sources: Sources, goods: pd.Series, users: pd.Series, use: 
     sources.record("Re-exports netted out ($m)", np.maximum(totals - stocked - imports.sum(axis=1), 0).sum())
     sources.record("Imported inventories netted out ($m)", stocked.sum())
     return pd.DataFrame(imports, goods.index, users.index).assign(**{INVENTORIES: stocked})
+
+
+def _updated_duty(sources: Sources, goods: pd.Series, imports: Array) -> Array:
+    """The detail year's rates, scaled to each summary good's duty. What scaling cannot explain is a new flat duty."""
+    pair = _read_pair(sources, "supply", goods, pd.Series({"MDTY": "MDTY"}))
+    old = sources.read(f"economy/national/detail/use_pro_{sources.vintage.detail}")
+    old_imports = -old.block("code", goods.index, [IMPORTS]).to_numpy()[:, 0]
+    duty = imports * np.clip(ratio(pair.detail.to_numpy()[:, 0], old_imports), 0, HIGHEST_DUTY_SHARE)
+    totals = pair.summary[:, 0]
+    duty *= np.minimum(ratio(totals, pair.rows @ duty), LARGEST_DUTY_SCALING) @ pair.rows
+    flat = (totals - pair.rows @ duty).round(6)
+    sources.record("Duty spread evenly within summary goods ($m)", flat.sum())
+    return duty + flat @ shares(pair.rows * imports)
