@@ -86,30 +86,34 @@ def _stationary_state(jobs: Array, offers: Offers, carried: Array, assumptions: 
         short = np.array([incumbents * (quit_rate + dismissal), 1 - hired[3]])
         long = short * short_carried * (1 - hired[1]) / (1 - long_carried * (1 - hired[2]))
         category = np.stack([[incumbents, nobody], short * short_carried, long * long_carried, [nobody, nobody + 1]], 2)
-        outside, distant = np.stack([offers.outside_offers(part) for part in category], axis=1)
+        outside = [offers.outside_offers(part)[0] for part in category]
+        needed = (vacancies / assumptions.peak_acceptance - outside[0]) / outside[1]
         if assumptions.non_employment_rate is None:
-            entry = ((vacancies / assumptions.peak_acceptance - outside[0]) / outside[1])[jobs > 0].max()
+            rate = needed[jobs > 0].max()
         else:
             without, per_entrant = ((short + long) * jobs).sum((1, 2)) / jobs.sum()
-            entry = (1 / (1 - assumptions.non_employment_rate) - 1 - without) / per_entrant
-        previous, acceptance = acceptance, vacancies / (outside[0] + entry * outside[1])
+            rate = (1 / (1 - assumptions.non_employment_rate) - 1 - without) / per_entrant
+        # An empty market counts for nothing, so it may have whatever entry keeps its own ratios in range.
+        entry = np.where(jobs > 0, rate, np.maximum(rate, needed))
+        competing, distant = offers.outside_offers(category[0] + entry[:, None] * category[1])
+        previous, acceptance = acceptance, vacancies / competing
         if not np.abs(acceptance - previous).max() > 1e-14:
             break
         acceptance = (acceptance + previous) / 2
     unemployment = np.stack([short[0] + entry * short[1], long[0] + entry * long[1]], axis=1)
     stayers = 1 - vacancies
-    if not (np.abs(acceptance - previous).max() < 1e-12 and entry > 0 and min(unemployment.min(), stayers.min()) >= 0):
+    if not (np.abs(acceptance - previous).max() < 1e-12 and rate > 0 and min(unemployment.min(), stayers.min()) >= 0):
         raise CalibrationError(
             "these values allow no stationary base year with positive numbers of entrants, stayers and unemployed. "
             "Check that continuation_rate is below 1 + workforce_growth, that the dismissal and quit rates leave "
             "some incumbents, and that peak_acceptance is at most 1 or non_employment_rate is not too low."
         )
     return {
-        "base_entrants": nobody + entry,
+        "base_entrants": entry,
         "acceptance": acceptance,
         "vacancies": vacancies,
         "dismissal_rate": dismissal,
         "unemployment": unemployment,
-        "distant_offers": distant[0] + entry * distant[1],
-        "labor_supply": incumbents * offers.change_neither[:, 0] + outside[0] + entry * outside[1],
+        "distant_offers": distant,
+        "labor_supply": incumbents * offers.change_neither[:, 0] + competing,
     }

@@ -8,6 +8,7 @@ import numpy as np
 import labor_module
 from usage_term.core.model import Model, templates
 from usage_term.errors import SolveError
+from usage_term.simulation.balanced_path import one_year_on
 from usage_term.simulation.cells import cell_labels
 from usage_term.simulation.experiment import Experiment
 from usage_term.simulation.methods import new_methods
@@ -114,7 +115,9 @@ def baseline_years(experiment: Experiment, solvers: list[str]) -> Iterator[Solut
     before = last = model.values
     for year, trend in zip(experiment.years, experiment.trends, strict=True):
         values = last | trend | (_carried(last) if year > experiment.years[0] else {})
-        solution = case.solve(year, values, last, [_grown(last, last, before), last])
+        solution = case.solve(
+            year, values, last, [last, one_year_on(last, experiment.scenario.baseline), _grown(last, last, before)]
+        )
         solved = solution.values | labor_module.as_baseline(solution.values)
         before, last = (last if year > experiment.years[0] else solved), solved
         yield replace(solution, values=solved)

@@ -71,7 +71,7 @@ class Templates:
         """Such as "market_clearing[MachineEqp, IN]"."""
         members = [labels[set_name] for set_name in self[name].sets]
         position = np.unravel_index(flat_position, [len(each) for each in members])
-        inside = ", ".join(each[index] for each, index in zip(members, position, strict=True))
+        inside = ", ".join(each[int(index)] for each, index in zip(members, position, strict=True))
         return f"{name}[{inside}]" if members else name
 
     @cached_property

@@ -1,0 +1,67 @@
+"""Stepping, fallbacks and diagnosis, on systems small enough to solve by hand."""
+
+import numpy as np
+import pyomo.core as pyo
+import pytest
+
+from usage_term.solver.diagnosis import structural_fault
+from usage_term.solver.ipopt import Ipopt
+from usage_term.solver.newton import Newton
+from usage_term.solver.solve import NotSolved, solve
+from usage_term.solver.system import System
+from usage_term.solver.templates import read_templates
+
+KNOWN = {"area": np.ones(2), "side": np.ones(2), "fence": np.array(8.0)}
+
+
+def fields(**fixed):
+    m = pyo.ConcreteModel()
+    m.places = pyo.Set(initialize=["North", "South"])
+    m.area, m.side, m.fence = pyo.Var(m.places), pyo.Var(m.places), pyo.Var()
+    m.square = pyo.Constraint(m.places, rule=lambda m, p: m.side[p] ** 2 == m.area[p])
+    m.perimeter = pyo.Constraint(rule=lambda m: m.fence == sum(4 * m.side[p] for p in m.places))
+    masks = {name: np.broadcast_to(fixed.get(name, name == "area"), value.shape) for name, value in KNOWN.items()}
+    return System(read_templates(m), {"places": ["North", "South"]}, KNOWN, masks)
+
+
+class Timid(Newton):
+    """Gives up unless it starts near the solution."""
+
+    name = "timid"
+
+    def __call__(self, problem, start, target):
+        return (start, 0) if np.abs(problem.residuals(start)).max() > 3 else super().__call__(problem, start, target)
+
+
+class Useless:
+    name = "useless"
+
+    def __call__(self, problem, start, target):
+        return start, 1
+
+
+@pytest.mark.parametrize("methods", [[Ipopt()], [Newton("places")], [Timid("places")], [Useless(), Ipopt()]])
+def test_each_route_reaches_the_solution(methods):
+    solution = solve(fields(), KNOWN | {"area": np.array([9.0, 16.0])}, KNOWN, methods)
+    assert solution.values["fence"] == pytest.approx(28, abs=1e-9)
+    assert solution.method == methods[-1].name
+
+
+@pytest.mark.parametrize("method", [Ipopt(), Newton("places")])
+def test_a_failure_names_the_equation_and_how_far_it_got(method):
+    with pytest.raises(NotSolved, match=r"^square\[South\] = ") as failure:
+        solve(fields(), KNOWN | {"area": np.array([1.0, -3.0])}, KNOWN, [method])
+    assert 0.2 < failure.value.fraction <= 0.25
+
+
+def test_a_swap_between_a_block_and_the_border():
+    system = fields(fence=True, area=[True, False])
+    solution = solve(system, KNOWN | {"fence": np.array(12.0)}, KNOWN, [Newton("places")])
+    assert structural_fault(system) is None
+    assert solution.values["area"] == pytest.approx([1, 4])
+
+
+def test_a_singular_structure_is_named():
+    fault = structural_fault(fields(side=[True, False], area=[True, False]))
+    assert "too few unknowns to meet them: square[North]" in fault
+    assert "area[South]" in fault

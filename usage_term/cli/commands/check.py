@@ -1,0 +1,28 @@
+"""usage-term check"""
+
+from typing import Annotated
+
+import typer
+
+from usage_term.cli.app import app
+from usage_term.cli.printing import print_table, print_warnings
+from usage_term.errors import SolveError
+
+
+@app.command()
+def check(scenario: Annotated[str, typer.Argument(help="A TOML file, or the name of a shipped scenario.")]) -> None:
+    """Test data balance, the benchmark, price and real homogeneity, and Walras's law."""
+    from usage_term.analysis import checks
+    from usage_term.api import solvers_for
+    from usage_term.simulation.experiment import prepare
+    from usage_term.simulation.scenario import Scenario
+
+    experiment = prepare(Scenario.load(scenario))
+    print_warnings(experiment.warnings)
+    done = checks.check(experiment, solvers_for(experiment, many_runs=True))
+    print_table(
+        ["Check", "Largest gap", "Limit", ""],
+        [[each.name, f"{each.gap:.1e}", f"{each.limit:.0e}", "passed" if each.passed else "FAILED"] for each in done],
+    )
+    if failed := [each.name for each in done if not each.passed]:
+        raise SolveError(f"these checks failed: {'; '.join(failed)}.")
