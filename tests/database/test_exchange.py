@@ -1,4 +1,5 @@
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 import xarray as xr
@@ -129,6 +130,23 @@ def test_a_misspelt_table_is_not_replaced_by_its_default(folder):
     (folder / "armington_elasticity.csv").rename(folder / "armington_elasticities.csv")
     with pytest.raises(InputError, match='Did you mean "armington_elasticity"'):
         read_database(folder)
+
+
+@pytest.mark.parametrize("name", NAMES[:3])
+def test_an_export_replaces_our_own_file_but_keeps_an_edited_one(database, tmp_path, name):
+    path = tmp_path / name
+    for _ in range(2):
+        write_database(database, path)
+    assert list(tmp_path.iterdir()) == [path]
+    if name == "db.nc":
+        database.to_netcdf(path)
+    elif name == "db.xlsx":
+        openpyxl.load_workbook(path).save(path)
+    else:
+        path.write_bytes(path.read_bytes().replace(b"EUR", b"CHF"))
+    edited = path.read_bytes()
+    write_database(database, path)
+    assert path.with_stem("db.kept-1").read_bytes() == edited
 
 
 def test_commands(database, tmp_path, command):

@@ -1,11 +1,14 @@
 import shutil
 from pathlib import Path
 
+import numpy as np
 import openpyxl
 
 from usage_term import limits
 from usage_term.database.as_har import HEADERS
 from usage_term.database.schema import FIELDS
+from usage_term.files.har import read_har
+from usage_term.results.results import Results
 
 DOCS = Path(__file__).parents[2] / "docs"
 PAGE = (DOCS / "own-data.md").read_text(encoding="utf-8")
@@ -21,6 +24,15 @@ def test_the_check_and_the_mistake(command, tmp_path):
     status, _, error = command("data", "import", workbook)
     gap = "costs = sales [Factories, North]: 600 against 610"
     assert (status, gap in error, gap in PAGE) == (2, True, True)
+
+
+def test_the_run_and_its_export(command, tmp_path):
+    assert command("run", DOCS / "examples" / "three_regions.toml", "--out", tmp_path)[0] == 0
+    results = Results.load(tmp_path)
+    jobs = results.deviation("employment", by="region").sel(year=2021).to_series()
+    assert jobs["North"] < jobs["Center"] < jobs["South"] < 0
+    assert command("data", "export", tmp_path, "--out", tmp_path / "results.har")[0] == 0
+    np.testing.assert_allclose(read_har(tmp_path / "results.har")["EMPL"].values, results.dataset.employment, rtol=1e-7)
 
 
 def test_the_pages_state_the_schema_and_the_limits():

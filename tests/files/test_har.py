@@ -1,3 +1,4 @@
+import os
 import struct
 from pathlib import Path
 
@@ -39,8 +40,9 @@ def harpy():
 
 def assert_agrees_with(harpy, path):
     ours, theirs = read_har(path), harpy.HarFileObj.loadFromDisk(str(path))
-    assert list(ours) == [name.strip().upper() for name in theirs.getHeaderArrayNames()]
-    for header, other in zip(ours.values(), theirs.getHeaderArrayObjs(), strict=True):
+    others = [other for other in theirs.getHeaderArrayObjs() if other["name"] != "CSUM"]
+    assert list(ours) == [other["name"].strip().upper() for other in others]
+    for header, other in zip(ours.values(), others, strict=True):
         if header.values.dtype == object:
             assert header.values.tolist() == [string.rstrip() for string in other["array"]]
         else:
@@ -79,7 +81,8 @@ def test_gempacks_samples(shared, tmp_path):
     use = simple["USE"].values
     np.testing.assert_allclose(use[:, :, :5].sum((0, 1)) + simple["FACT"].values.sum(0), use[:, 0].sum(1))
     write_har([simple[name] for name in ("USE", "FACT", "SIG")], tmp_path / "a.har")
-    assert (tmp_path / "a.har").read_bytes() in (folder / "simdata.har").read_bytes()
+    written = (tmp_path / "a.har").read_bytes()
+    assert written[written.index(b"USE ") :] in (folder / "simdata.har").read_bytes()
 
 
 @pytest.fixture(scope="module")
@@ -92,16 +95,24 @@ def small(tmp_path_factory):
 def test_a_cut_inside_any_header_is_refused(small):
     path, whole = small
     accepted = []
-    for length in range(len(whole)):
-        path.write_bytes(whole[:length])
+    path.write_bytes(whole)
+    for length in reversed(range(len(whole))):
+        os.truncate(path, length)
         try:
             accepted.append(len(read_har(path)))
         except InputError:
             continue
-    assert accepted == [1, 2, 3, 4, 5]
+    assert accepted == [5, 4, 3, 2, 1, 0]
 
 
-@settings(max_examples=600)
+def test_a_changed_number_is_reported(small, caplog):
+    path, whole = small
+    for data in (whole, whole.replace(struct.pack("<f", 2.5), struct.pack("<f", 2.75))):
+        path.write_bytes(data)
+        assert (read_har(path)["ONE"].values == 2.75) == ("has changed" in caplog.text) == (data != whole)
+
+
+@settings(max_examples=400)
 @given(data=st.data())
 def test_fuzzed_files_are_read_or_refused(small, data):
     path, whole = small

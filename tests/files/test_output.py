@@ -139,13 +139,14 @@ def test_a_real_kill_before_every_step_never_mixes_two_runs(folder):
 FULL_DISK = """
 import resource, signal, sys
 import numpy as np, pandas as pd, xarray as xr
-from usage_term.files.export import export_dataset
+from usage_term.files.export import export_har
 from usage_term.files.netcdf import write_netcdf
-from usage_term.files.writing import write_csv
+from usage_term.files.writing import write_csv, write_workbook
 
 data = xr.Dataset({"a": ("x", np.random.default_rng(0).random(20_000))})
 signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
-writers = {"nc": write_netcdf, "har": export_dataset, "xlsx": export_dataset}
+writers = {"nc": write_netcdf, "har": export_har}
+writers["xlsx"] = lambda data, path: write_workbook({"a": data.to_dataframe()}, path)
 writers["csv"] = lambda data, path: write_csv(data.to_dataframe(), path)
 for room in (10, 3000, 50_000):
     resource.setrlimit(resource.RLIMIT_FSIZE, (room, resource.RLIM_INFINITY))

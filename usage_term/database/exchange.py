@@ -15,6 +15,7 @@ from usage_term.errors import InputError
 from usage_term.files.export import export_har
 from usage_term.files.netcdf import netcdf_outline, read_netcdf, write_netcdf
 from usage_term.files.output import output_folder
+from usage_term.files.ownership import keep_unless_ours
 from usage_term.files.writing import write_csv, write_workbook
 
 log = logging.getLogger(__name__)
@@ -64,6 +65,7 @@ def _is_netcdf(path: Path) -> bool:
 
 
 def write_database(database: xr.Dataset, path: Path) -> None:
+    keep_unless_ours(path)
     match format_of(path):
         case "netcdf":
             write_netcdf(database, path)

@@ -11,7 +11,8 @@ import pandas as pd
 import xarray as xr
 
 from usage_term.errors import InputError
-from usage_term.files.har import MAX_RANK, NAME_LENGTH, HarSet, Header, write_har
+from usage_term.files.har import MAX_RANK, NAME_LENGTH, SEAL, HarSet, Header, write_har
+from usage_term.files.ownership import keep_unless_ours
 from usage_term.files.writing import SHEET_ROWS, write_workbook
 
 # Headers of "left = right" lines
@@ -23,12 +24,13 @@ CONTENTS = "VARS"
 def export_dataset(dataset: xr.Dataset, path: Path | str) -> None:
     """Write a .har or .xlsx file, as the name says. docs/files.md describes the layouts."""
     suffix = Path(path).suffix.lower()
+    if suffix not in (".har", ".xlsx"):
+        raise InputError(f"{path}: end the name in .har or .xlsx.")
+    keep_unless_ours(Path(path))
     if suffix == ".har":
         export_har(dataset, path)
-    elif suffix == ".xlsx":
-        write_workbook(_sheets(dataset), path)
     else:
-        raise InputError(f"{path}: end the name in .har or .xlsx.")
+        write_workbook(_sheets(dataset), path)
 
 
 def attribute_table(dataset: xr.Dataset) -> pd.DataFrame:
@@ -99,7 +101,7 @@ def export_har(dataset: xr.Dataset, path: Path | str, header_names: Mapping[str,
     labels = {str(dim): [str(label) for label in dataset[dim].values] for dim in dataset.dims}
     short = _element_names(labels)
     set_names, coefficients = _Names(NAME_LENGTH), _Names(NAME_LENGTH)
-    names = _Names(4, (ATTRIBUTES, FULL_LABELS, CONTENTS, *fixed.values()))
+    names = _Names(4, (ATTRIBUTES, FULL_LABELS, CONTENTS, SEAL, *fixed.values()))
     sets = {dim: HarSet(set_names.new(dim), tuple(map(short.__getitem__, members))) for dim, members in labels.items()}
     headers, contents = [], []
     for name, array in _arrays(dataset).items():

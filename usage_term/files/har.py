@@ -5,6 +5,7 @@ with its type and shape, and then its data. Data records begin with four blanks 
 Arrays are in Fortran order, and positions start at 1.
 """
 
+import logging
 import math
 import struct
 from collections.abc import Iterable, Iterator, Sequence
@@ -17,11 +18,15 @@ from numpy.typing import NDArray
 
 from usage_term.errors import InputError
 from usage_term.files.atomic import atomic_file
+from usage_term.files.seal import MARK, crc
 from usage_term.files.text import require_file
 from usage_term.limits import MAX_ARRAY_CELLS, MAX_FILE_BYTES
 
+log = logging.getLogger(__name__)
+
 MAX_RANK = 7
 NAME_LENGTH = 12
+SEAL = "CSUM"
 _BLANKS = b"    "
 _RECORD_BYTES = 31_968  # The most data that GEMPACK's own files have in one record
 _SPARSE_BELOW = 0.4
@@ -122,6 +127,9 @@ def read_har(path: Path | str) -> dict[str, Header]:
             cause = error if isinstance(error, _Damage) else "a record is too short"
             place = f"header {name!r}" if name else f"byte {records.position}"
             raise InputError(f"{path} is cut short or damaged at {place}: {cause}. Copy or save it again.") from None
+    # Other programs keep our checksum when they edit the file, so a mismatch need not be damage.
+    if headers.pop(SEAL, None) and not seal_holds(path):
+        log.warning(f"Warning: {path} has changed since usage-term wrote it. If nobody edited it, it is damaged.")
     return headers
 
 
@@ -217,10 +225,30 @@ def _read_sparse(records: _Records, values: NDArray[Any]) -> None:
 
 def write_har(headers: Iterable[Header], path: Path | str) -> None:
     """Reals are stored in single precision, and sparsely if most are zero."""
-    with atomic_file(path) as temporary, temporary.open("wb") as file:
-        for header in headers:
-            for record in (_padded([header.name], 4), *(_BLANKS + part for part in _header_records(header))):
-                file.write(_integers(len(record)) + record + _integers(len(record)))
+    with atomic_file(path) as temporary:
+        with temporary.open("wb") as file:
+            file.write(_seal(0))
+            file.writelines(_encoded(header) for header in headers if header.name != SEAL)
+        checksum = crc(temporary, len(_seal(0)), temporary.stat().st_size)
+        with temporary.open("rb+") as file:
+            file.write(_seal(checksum))
+
+
+def _seal(checksum: int) -> bytes:
+    return _encoded(Header(SEAL, np.array([f"{checksum:012d}"], dtype=object), MARK.decode()))
+
+
+def seal_holds(path: Path) -> bool:
+    """Whether the file begins with our header that holds the checksum of all the rest."""
+    length, size = len(_seal(0)), path.stat().st_size
+    with path.open("rb") as file:
+        start = file.read(length)
+    return len(start) == length and MARK in start and start == _seal(crc(path, length, size))
+
+
+def _encoded(header: Header) -> bytes:
+    records = (_padded([header.name], 4), *(_BLANKS + part for part in _header_records(header)))
+    return b"".join(_integers(len(record)) + record + _integers(len(record)) for record in records)
 
 
 def _integers(*numbers: int) -> bytes:

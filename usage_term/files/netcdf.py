@@ -7,7 +7,6 @@ that precedes it. Other readers ignore those bytes, and a program that changes t
 import shutil
 import struct
 import warnings
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,20 +15,21 @@ import xarray as xr
 
 from usage_term.errors import InputError
 from usage_term.files.atomic import atomic_file
+from usage_term.files.seal import MARK, crc
 from usage_term.files.text import require_file
 from usage_term.limits import MAX_FILE_BYTES
 
 _SEAL = struct.Struct("<16sI")
-_SEAL_MARK = b"usage-term crc32"
 _COMPRESS_BELOW_BYTES = 32 * 10**6  # Compressing large results would take longer than solving for them.
 
 
-def _crc(path: Path, length: int) -> int:
-    crc = 0
+def seal_holds(path: Path) -> bool | None:
+    """Whether the file matches its checksum; None if it has none."""
+    length = path.stat().st_size - _SEAL.size
     with path.open("rb") as file:
-        while block := file.read(min(2**22, length - file.tell())):
-            crc = zlib.crc32(block, crc)
-    return crc
+        file.seek(max(length, 0))
+        mark, stored = _SEAL.unpack(file.read().ljust(_SEAL.size))
+    return stored == crc(path, 0, length) if mark == MARK else None
 
 
 def write_netcdf(dataset: xr.Dataset, path: Path | str) -> None:
@@ -45,16 +45,15 @@ def write_netcdf(dataset: xr.Dataset, path: Path | str) -> None:
         except (RuntimeError, PermissionError) as error:
             free = shutil.disk_usage(temporary.parent).free
             raise OSError(f"is the disk full, or a quota reached? {free / 1e6:,.0f} MB are free ({error})") from None
-        seal = _SEAL.pack(_SEAL_MARK, _crc(temporary, temporary.stat().st_size))
+        seal = _SEAL.pack(MARK, crc(temporary, 0, temporary.stat().st_size))
         with temporary.open("ab") as file:
             file.write(seal)
 
 
-def read_netcdf(path: Path | str, format_version: int | None) -> xr.Dataset:
-    """The whole file, in memory. `format_version` is the newest that the caller understands; None takes any."""
+def read_netcdf(path: Path | str, format_version: int) -> xr.Dataset:
+    """The whole file, in memory. `format_version` is the newest that the caller understands."""
     with _opened(Path(path)) as dataset:
-        if format_version is not None:
-            require_version(dataset.attrs.get("format_version", format_version), format_version, str(path))
+        require_version(dataset.attrs.get("format_version", format_version), format_version, str(path))
         if dataset.nbytes > MAX_FILE_BYTES:
             raise InputError(f"{path} unpacks to more than the limit of {MAX_FILE_BYTES / 1e6:,.0f} MB.")
         return dataset.load()
@@ -69,12 +68,9 @@ def netcdf_outline(path: Path) -> xr.Dataset:
 @contextmanager
 def _opened(path: Path) -> Iterator[xr.Dataset]:
     require_file(path, MAX_FILE_BYTES)
-    length = path.stat().st_size - _SEAL.size
     with path.open("rb") as file:
         start = file.read(4)
-        file.seek(max(length, 0))
-        mark, crc = _SEAL.unpack(file.read().ljust(_SEAL.size))
-    if mark == _SEAL_MARK and crc != _crc(path, length):
+    if seal_holds(path) is False:
         raise InputError(f"{path} is damaged: it does not match its checksum. Copy it or make it again.")
     # The netCDF library reads the missing end of a classic file as zeros, where SciPy refuses it.
     engine = "scipy" if start in (b"CDF\x01", b"CDF\x02") else "netcdf4"

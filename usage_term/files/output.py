@@ -7,12 +7,9 @@ A journal lets the next run undo the first part, or finish the last.
 
 import hashlib
 import json
-import logging
-import os
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from itertools import count
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
@@ -20,10 +17,9 @@ from filelock import FileLock, Timeout
 
 from usage_term.errors import InputError
 from usage_term.files.atomic import atomic_file, flush_to_disk
+from usage_term.files.ownership import keep_aside
 
 __all__ = ["Output", "atomic_file", "output_folder"]
-
-log = logging.getLogger(__name__)
 
 RECORDS = ".usage-term"
 RECORD_VERSION = 1
@@ -107,7 +103,7 @@ class Output:
             target /= part
             is_last = target == self.folder / name
             if target.is_symlink() or (target.exists() and (is_last or not target.is_dir())):
-                _keep_aside(target)
+                keep_aside(target)
             if not is_last:
                 target.mkdir(exist_ok=True)
         (source / name).replace(target)
@@ -132,13 +128,6 @@ class Output:
         for scratch in (self.staging, self._previous):
             if scratch.exists():
                 shutil.rmtree(scratch)
-
-
-def _keep_aside(path: Path) -> None:
-    names = (path.with_name(f"{path.stem}.kept-{number}{path.suffix}") for number in count(1))
-    kept = next(name for name in names if not os.path.lexists(name))
-    path.rename(kept)
-    log.warning(f"Warning: {path} was not written by usage-term, or has been changed. It is kept as {kept.name}.")
 
 
 @contextmanager

@@ -14,6 +14,7 @@ import pandas as pd
 from usage_term.errors import InputError
 from usage_term.files.atomic import atomic_file
 from usage_term.files.cells import FORMULA_LIKE
+from usage_term.files.ownership import WORKBOOK_MARK
 
 SHEET_ROWS = 1_048_576
 SHEET_COLUMNS = 16_384
@@ -61,6 +62,7 @@ def write_workbook(sheets: Mapping[str, pd.DataFrame], path: Path | str) -> None
                 for row in chain([frame.columns], frame.itertuples(index=False, name=None)):
                     sheet.append([_cell(sheet, value) for value in row])
             with ZipFile(temporary, "w", ZIP_DEFLATED) as archive:
+                archive.comment = WORKBOOK_MARK
                 ExcelWriter(book, archive).write_data()
         finally:
             # A sheet left open after a full disk would print a traceback when it is collected.

@@ -6,19 +6,20 @@ from typing import Annotated
 import typer
 
 from usage_term.cli.app import data_app, stdout
-from usage_term.cli.commands.data_export import Destination
+from usage_term.cli.commands.data_export import FORMATS
 
 
 @data_app.command("aggregate")
 def aggregate(
     mapping: Annotated[str, typer.Argument(help="A TOML, CSV or xlsx mapping; or paper, states or tiny.")],
-    out: Destination,
+    out: Annotated[Path | None, typer.Option(help=f"{FORMATS} [default: out/MAPPING.nc]")] = None,
     database: Annotated[str, typer.Option(help="A shipped database, or the path of your own.")] = "us2013",
 ) -> None:
     """Group a database's industries, regions and occupations, and save the result."""
     from usage_term.database.exchange import require_destination, summary, write_database
     from usage_term.database.opening import open_database
 
+    out = out or Path("out", f"{Path(mapping).stem}.nc")
     require_destination(out, database, mapping)
     grouped = open_database(database, mapping, Path())
     write_database(grouped, out)

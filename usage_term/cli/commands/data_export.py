@@ -7,29 +7,31 @@ import typer
 
 from usage_term.cli.app import data_app, stdout
 
-Source = Annotated[str, typer.Argument(metavar="DATABASE", help="A shipped database, or the path of your own.")]
-Destination = Annotated[
-    Path, typer.Option("--out", "-o", help="A .nc, .xlsx or .har file, or a folder for CSV files (no extension).")
-]
+FORMATS = "A .nc, .xlsx or .har file, or a folder for CSV files (no extension)."
 
 
 @data_app.command("export")
 def export(
-    out: Destination,
-    database: Source = "us2013",
+    source: Annotated[str, typer.Argument(help="A shipped database, the path of your own, or results.")] = "us2013",
+    out: Annotated[Path | None, typer.Option(help=f"{FORMATS} [default: out/SOURCE.xlsx]")] = None,
     aggregation: Annotated[str | None, typer.Option(help="paper, states, tiny, or the path of a mapping.")] = None,
 ) -> None:
-    """Write a database as netCDF, xlsx, HAR or CSV files. Given a results.nc, write it as xlsx or HAR."""
+    """Write a database as netCDF, xlsx, HAR or CSV files, or a run's results as xlsx or HAR."""
     from usage_term.database.exchange import is_results, require_destination, summary, write_database
+    from usage_term.database.load import DATABASES
     from usage_term.database.opening import open_database
     from usage_term.files.export import export_dataset
     from usage_term.files.netcdf import read_netcdf
+    from usage_term.results.dataset import FORMAT_VERSION
+    from usage_term.results.results import RESULTS_FILE
 
-    require_destination(out, database, aggregation)
-    if aggregation is None and is_results(Path(database)):
-        export_dataset(read_netcdf(database, None), out)
+    out = out or Path("out", f"{Path(source).resolve().stem}.xlsx")
+    results = Path(source, RESULTS_FILE) if Path(source).is_dir() else Path(source)
+    if aggregation is None and source not in DATABASES and is_results(results):
+        export_dataset(read_netcdf(results, FORMAT_VERSION), out)
         stdout.print(f"Wrote {out}.")
         return
-    opened = open_database(database, aggregation, Path())
-    write_database(opened, out)
-    stdout.print(f"Wrote {out}: {summary(opened)}.")
+    require_destination(out, None if source in DATABASES else source, aggregation)
+    database = open_database(source, aggregation, Path())
+    write_database(database, out)
+    stdout.print(f"Wrote {out}: {summary(database)}.")

@@ -12,7 +12,7 @@ from usage_term.cli.app import data_app, stdout
 def import_(
     source: Annotated[Path, typer.Argument(help="A .nc, .xlsx or .har file, or a folder of CSV files.")],
     out: Annotated[
-        Path | None, typer.Option("--out", "-o", help="Where to save it, in any of those formats. Omit to only check.")
+        Path | None, typer.Option(help="Where to save it, in any of those formats. Omit to only check.")
     ] = None,
     balance: Annotated[bool, typer.Option("--balance", help="Scale flows to close gaps larger than rounding.")] = False,
 ) -> None:
