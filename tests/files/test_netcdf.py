@@ -37,8 +37,9 @@ def test_a_users_edit_is_not_damage(path):
 
 def test_damage_anywhere_is_refused(path):
     whole = path.read_bytes()
-    for at in range(0, len(whole) - 20, 97):
-        for damaged in (whole[:at], whole[:at] + bytes([whole[at] ^ 4]) + whole[at + 1 :]):
+    for at in [*range(0, len(whole) - 20, 197), len(whole) - 10]:
+        flipped = whole[:at] + bytes([whole[at] ^ 4]) + whole[at + 1 :]
+        for damaged in (whole[:at], whole[:at].ljust(len(whole), b"\0"), flipped):
             path.write_bytes(damaged)
             with pytest.raises(InputError, match="damaged"):
                 read_netcdf(path, 2)

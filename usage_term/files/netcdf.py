@@ -27,9 +27,14 @@ def seal_holds(path: Path) -> bool | None:
     """Whether the file matches its checksum; None if it has none."""
     length = path.stat().st_size - _SEAL.size
     with path.open("rb") as file:
+        superblock = file.read(48).ljust(48)
         file.seek(max(length, 0))
         mark, stored = _SEAL.unpack(file.read().ljust(_SEAL.size))
-    return stored == crc(path, 0, length) if mark == MARK else None
+    if mark == MARK:
+        return stored == crc(path, 0, length)
+    # The damage may have reached the checksum itself. HDF5 records where its own bytes end, so we can still tell.
+    (end,) = struct.unpack_from("<Q", superblock, 40 if superblock[8] == 0 else 28)
+    return False if superblock.startswith(b"\x89HDF") and length <= end < length + _SEAL.size else None
 
 
 def write_netcdf(dataset: xr.Dataset, path: Path | str) -> None:
