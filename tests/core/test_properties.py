@@ -99,7 +99,7 @@ def test_identical_regions_give_the_one_region_answer():
     ):
         expected = whole.deviation(name, by=(by, "region"))
         assert abs(expected).max() > 0.01
-        np.testing.assert_allclose(parts.deviation(name, by=(by, "region")), expected.values + [0, 0, 0], atol=1e-7)
+        np.testing.assert_allclose(parts.deviation(name, by=(by, "region")), np.tile(expected, 3), atol=1e-7)
 
 
 def test_an_elasticity_of_one_is_the_limit_of_its_neighbors():

@@ -1,17 +1,24 @@
 """The `usage-term` command: argument handling and printing only."""
 
 import importlib
+import io
 import pkgutil
 import sys
 from collections.abc import Sequence
 
 from usage_term.cli import commands
 from usage_term.cli.app import app, stderr
+from usage_term.cli.startup import import_lightly
 from usage_term.errors import InputError, SolveError
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command and exit: 0 on success, 2 on bad input, 3 if there is no solution."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # A pipe's code page may lack a letter of some label.
+            stream.reconfigure(errors="replace")
+    if arguments is None and sys.argv[1:2] == ["run"] and "--help" not in sys.argv:
+        import_lightly()
     for module in pkgutil.iter_modules(commands.__path__):
         importlib.import_module(f"{commands.__name__}.{module.name}")
     try:

@@ -149,5 +149,7 @@ def checksum(database: xr.Dataset) -> str:
     for name in sorted(map(str, database.variables)):
         values = database[name].values
         digest.update(name.encode())
-        digest.update(values.astype("<f8").tobytes() if values.dtype.kind == "f" else repr(values.tolist()).encode())
+        is_number = values.dtype.kind == "f"
+        # Adding zero turns -0.0 into 0.0.
+        digest.update((values + 0.0).astype("<f8").tobytes() if is_number else repr(values.tolist()).encode())
     return digest.hexdigest()

@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import xarray as xr
 
+from usage_term.database.ras import ratio
 from usage_term.errors import InputError, find_label
 
 MEASURES = ("percent", "difference")
@@ -17,7 +19,7 @@ def total(dataset: xr.Dataset, variable: str, by: str | Sequence[str] = (), **se
     Quantities are summed. Prices and wages are averaged with the baseline's weights, so that a change in the mix is
     no change in price. Rates are averaged with each case's own weights. A price or rate of nothing is NaN.
     """
-    names = [str(name) for name, array in dataset.data_vars.items() if "case" in array.dims]
+    names = [str(name) for name in dataset.data_vars if "case" in dataset.variables[name].dims]
     array = dataset[names[find_label(variable, names, "variable", "results")]]
     dims = [str(dim) for dim in array.dims]
     by = [dims[find_label(dim, dims, "dimension", str(array.name))] for dim in ([by] if isinstance(by, str) else by)]
@@ -54,9 +56,10 @@ def compare(levels: xr.DataArray, measure: str = "percent") -> xr.DataArray:
     if "case" not in levels.dims:
         raise InputError("deviation: it compares the two cases, so it cannot select one. Use total for levels.")
     baseline, policy = (levels.sel(case=case, drop=True) for case in ("baseline", "policy"))
-    change, units = policy - baseline, levels.attrs.get("units", "")
+    change, units = policy.values - baseline.values, levels.attrs.get("units", "")
     if measure == "percent":
         is_balance = levels.name in ("trade_balance", "foreign_liabilities", "walras_gap")
-        change, units = 100 * change / baseline.where((baseline != 0) & (not is_balance)), "% from baseline"
-    change.attrs = {"units": units, "long_name": levels.attrs.get("long_name", "")}
-    return change.rename(levels.name)
+        change, units = 100 * ratio(change, baseline.values * (not is_balance), np.nan), "% from baseline"
+    compared = baseline.copy(deep=False, data=change)
+    compared.attrs = {"units": units, "long_name": levels.attrs.get("long_name", "")}
+    return compared

@@ -16,6 +16,9 @@ OPTIONS: dict[str, str | int | float] = {
     "constr_viol_tol": 1e-14,
     "nlp_scaling_method": "none",
     "constr_mult_init_max": 0.0,  # Multipliers mean nothing here, and estimating them costs a factorization.
+    # The regional totals make a few rows dense, which this ordering (QAMD) sets aside.
+    "mumps_pivot_order": 6,
+    "mumps_permuting_scaling": 0,
 }
 
 
@@ -53,12 +56,12 @@ class _Callbacks:
             raise self._undefined
         return entries
 
-    # In a square system the step does not depend on the Hessian, so one zero stands for it.
+    # In a square system the step does not depend on the Hessian, and an identity gives MUMPS pivots that it can use.
     def hessianstructure(self) -> tuple[NDArray[Any], NDArray[Any]]:
-        return np.zeros(1, dtype=int), np.zeros(1, dtype=int)
+        return np.arange(self.problem.system.size), np.arange(self.problem.system.size)
 
     def hessian(self, vector: Array, multipliers: Array, objective_factor: float) -> Array:
-        return np.zeros(1)
+        return np.ones_like(vector)
 
     def intermediate(self, restoring: int, iteration: int, *progress: float) -> bool:
         self.iterations = iteration

@@ -1,5 +1,7 @@
 """Semismooth Newton with a line search. GMRES finds each step."""
 
+from contextlib import suppress
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, gmres
@@ -12,6 +14,7 @@ MAX_ITERATIONS = 30
 SHORTEST_STEP = 1 / 256
 LONGEST_MOVE = 3.0  # Mostly in logarithms: no variable moves more than twentyfold in one step.
 KRYLOV_STEPS = 80
+NEGLIGIBLE = 0.01
 
 
 class Newton:
@@ -47,11 +50,14 @@ class Newton:
             step, converged = _krylov(jacobian, self._preconditioner, right_side, accuracy, cycles=1)
             if converged:
                 return step
-        try:
-            self._preconditioner = BorderedBlocks(jacobian, *problem.system.groups(self._block_set))
-        except RuntimeError:
-            return None
-        return _krylov(jacobian, self._preconditioner, right_side, accuracy, cycles=3)[0]
+        found = None
+        for negligible, cycles in ((NEGLIGIBLE, 1), (0.0, 3)):
+            with suppress(RuntimeError):
+                self._preconditioner = BorderedBlocks(jacobian, *problem.system.groups(self._block_set), negligible)
+                found, converged = _krylov(jacobian, self._preconditioner, right_side, accuracy, cycles)
+                if converged:
+                    break
+        return found
 
 
 def _krylov(
