@@ -5,6 +5,7 @@ import pandas as pd
 import xarray as xr
 
 from usage_term.analysis.multipliers_system import CLOSURES, MEASURES, System, solve, system_of
+from usage_term.database.accounts import costs
 from usage_term.database.ras import Array
 from usage_term.database.schema import checksum, labels_of
 
@@ -74,5 +75,10 @@ def multiplier_table(dataset: xr.Dataset) -> pd.DataFrame:
 
 
 def spillover_table(dataset: xr.Dataset) -> pd.DataFrame:
-    parts = dataset.drop_dims("affected_region")
+    parts = dataset[["direct", "multiplier", "feedback", "spillover", "national"]]
     return parts.to_dataframe(["region", "industry", "measure", "closure"]).dropna().reset_index()
+
+
+def average_multipliers(dataset: xr.Dataset, database: xr.Dataset) -> xr.DataArray:
+    """Each region's output multipliers, averaged over its industries with output as weights."""
+    return dataset.multiplier.sel(measure="output", drop=True).weighted(costs(database)).mean("industry")

@@ -10,7 +10,7 @@ from usage_term.cli.app import data_app, stderr, stdout
 
 @data_app.command("build-counties")
 def build_counties(
-    sources: Annotated[Path, typer.Argument(help="The folder of source statistics, which holds economy/county.")],
+    sources: Annotated[Path, typer.Option(metavar="DIR", help="The folder that holds economy/.")],
     out: Annotated[Path, typer.Option(help="The file to write.")] = Path("counties2013.nc"),
 ) -> None:
     """Estimate counties' shares of their states, and their commuting, from public statistics."""

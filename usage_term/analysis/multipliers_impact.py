@@ -1,0 +1,76 @@
+"""The input-output impact of a scenario's changes in demand, beside the full model's."""
+
+import math
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from usage_term.analysis.multipliers_system import CLOSURES, MEASURES, base_levels, origin_shares, system_of
+from usage_term.database.ras import Array, ratio
+from usage_term.database.schema import labels_of
+from usage_term.results.results import Results
+from usage_term.simulation.experiment import Experiment
+from usage_term.simulation.shocks import apply_shocks
+
+GOVERNMENT_SHOCKS = ("government_demand", "government_shift", "national_government_shift")
+DEMAND_SHOCKS = ("export_demand", *GOVERNMENT_SHOCKS)
+MODELS = (*CLOSURES, "cge")
+
+
+def changes_demand(experiment: Experiment) -> bool:
+    return any(change.variable in DEMAND_SHOCKS for change in experiment.changes)
+
+
+def unmatched_warnings(experiment: Experiment) -> list[str]:
+    others = sorted({change.variable for change in experiment.changes} - set(DEMAND_SHOCKS))
+    if not others:
+        return []
+    return [f"The input-output impact leaves out the shocks to {', '.join(others)}; the CGE impact includes them."]
+
+
+def demand_changes(experiment: Experiment) -> Array:
+    """Final demand for each good and origin, by year: the shocks' proportions of base-year flows, at fixed prices."""
+    database, model = experiment.database, experiment.model
+    origins, changes = origin_shares(database), []
+    for year, trend in zip(experiment.years, experiment.trends, strict=True):
+        baseline = model.values | trend
+        policy = baseline | apply_shocks(experiment.changes, baseline, year, model)
+        factors = {name: ratio(policy[name], baseline[name], 1.0) for name in DEMAND_SHOCKS}
+        bought = database.government_use.values[0] * (math.prod(factors[name] for name in GOVERNMENT_SHOCKS) - 1)
+        exported = database.exports.values * (factors["export_demand"] - 1)
+        changes.append(exported + np.einsum("gor,gr->go", origins, bought))
+    return np.stack(changes, axis=-1)
+
+
+def input_output_impact(experiment: Experiment) -> Array:
+    """Proportional changes by closure, year, measure, industry and region."""
+    system, base = system_of(experiment.database), base_levels(experiment.database)
+    demand = np.zeros((len(system.totals), len(experiment.years)))
+    demand[: system.producers] = demand_changes(experiment).reshape(system.producers, -1)
+    output = np.stack([system.respond(closure, demand)[: system.producers].T for closure in CLOSURES])
+    # With fixed coefficients, an industry's earnings and jobs move with its output.
+    return ratio(output.reshape(*output.shape[:2], 1, *base.shape[1:]), base[0]).repeat(len(MEASURES), axis=2)
+
+
+def compare_impacts(experiment: Experiment, results: Results) -> xr.Dataset:
+    """`impact` is the change from `baseline`. Input-output proportions are applied to each year's baseline level."""
+    data = results.dataset
+    earnings = (data.employment * data.wage).sum("occupation") / 1e6
+    measures = [data.output, earnings, data.employment.sum("occupation")]
+    baseline, policy = np.stack([each.transpose("case", "year", "industry", "region").values for each in measures], 2)
+    dims = ("year", "measure", "industry", "region")
+    units = {"units": f"output and earnings in {data.output.units}; jobs in persons"}
+    impact = np.concatenate([input_output_impact(experiment) * baseline, [policy - baseline]])
+    labels = {dim: labels_of(experiment.database, dim) for dim in ("industry", "region")}
+    return xr.Dataset(
+        {"baseline": (dims, baseline, units), "impact": (("model", *dims), impact, units)},
+        coords={"model": list(MODELS), "year": list(experiment.years), "measure": list(MEASURES), **labels},
+    )
+
+
+def impact_table(impacts: xr.Dataset) -> pd.DataFrame:
+    """Changes by year, region and measure, with a column for each model."""
+    totals = impacts[["baseline", "impact"]].sum("industry")
+    columns = xr.merge([totals.baseline, totals.impact.to_dataset("model")])
+    return columns.to_dataframe(["year", "region", "measure"]).reset_index()
