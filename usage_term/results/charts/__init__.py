@@ -1,0 +1,1 @@
+"""Charts in one style. Importing any module of this package imports Matplotlib."""

@@ -1,0 +1,105 @@
+"""One HTML file of text, tables and charts, with no script and no link to anything outside it."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib.resources import files
+from itertools import count, groupby
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from jinja2 import Environment, StrictUndefined
+from markupsafe import Markup, escape
+from matplotlib.figure import Figure
+
+from usage_term.files.atomic import atomic_file
+from usage_term.results.charts.saving import as_svg
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """The index is shown if it has a name. Floats take `number_format`, and NaN is a dash."""
+
+    frame: pd.DataFrame
+    caption: str = ""
+    number_format: str = "z,.2f"
+    folded: bool = False  # Shown when the reader clicks the caption
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A paragraph that must not be missed."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Code:
+    text: str
+
+
+@dataclass(frozen=True)
+class Headline:
+    """A number in large type. Neighbors share a row."""
+
+    label: str
+    value: str
+    detail: str = ""
+
+
+Block = str | Table | Notice | Code | Headline | Figure
+
+
+@dataclass(frozen=True)
+class Section:
+    """A str is a paragraph. Neighboring charts stand side by side on a wide screen. An empty section is left out."""
+
+    heading: str
+    blocks: Sequence[Block]
+
+
+def render_page(title: str, sections: Sequence[Section], subtitle: str = "") -> str:
+    """All text is escaped."""
+    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    numbers = count(1)
+    environment.filters |= {"cells": _cells, "inline": lambda figure: _inline(figure, f"c{next(numbers)}-")}
+    template = environment.from_string((files(__package__) / "page.html").read_text(encoding="utf-8"))
+    grouped = [
+        (section.heading, [(kind, list(run)) for kind, run in groupby(section.blocks, _kind)])
+        for section in sections
+        if section.blocks
+    ]
+    return template.render(title=title, subtitle=subtitle, sections=grouped)
+
+
+def write_page(path: Path, title: str, sections: Sequence[Section], subtitle: str = "") -> None:
+    page = render_page(title, sections, subtitle)
+    with atomic_file(path) as temporary:
+        temporary.write_bytes(page.encode("utf-8", errors="replace"))
+
+
+def _kind(block: Block) -> str:
+    return "Figure" if isinstance(block, Figure) else "Text" if isinstance(block, str) else type(block).__name__
+
+
+def _cells(table: Table) -> list[list[tuple[str, bool]]]:
+    """The header and then the rows. Each cell has its text, and whether its column holds numbers."""
+    frame = table.frame.reset_index(drop=not any(table.frame.index.names), allow_duplicates=True)
+    numeric = [pd.api.types.is_numeric_dtype(dtype) for dtype in frame.dtypes]
+
+    def text(value: Any) -> str:
+        if pd.isna(value):
+            return "\N{EN DASH}"
+        return format(value, table.number_format) if pd.api.types.is_float(value) else str(value)
+
+    rows = [frame.columns, *frame.itertuples(index=False, name=None)]
+    return [list(zip(map(text, row), numeric, strict=True)) for row in rows]
+
+
+def _inline(figure: Figure, prefix: str) -> Markup:
+    """Matplotlib has escaped the text. The charts of a page must not share an id."""
+    svg = as_svg(figure)
+    body = svg[svg.index("<svg") + len("<svg") :]
+    body = re.sub(r"<[^>]+>", lambda tag: re.sub(r'( id="|href="#|url\(#)', rf"\1{prefix}", tag[0]), body)
+    return Markup(f'<svg role="img" aria-label="{escape(figure.get_label())}"{body}')
