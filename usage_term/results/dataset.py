@@ -13,6 +13,7 @@ from labor_module.offers import STATUSES
 from usage_term import __version__
 from usage_term.database.schema import checksum
 from usage_term.results.catalogue import CATALOGUE
+from usage_term.results.worker_flows import flow_factors
 from usage_term.simulation.experiment import Experiment
 from usage_term.solver.solve import Solution
 
@@ -45,6 +46,7 @@ def build_dataset(experiment: Experiment, solved: Sequence[tuple[Solution, Solut
             **{dim: database[dim].values for dim in ("occupation", "industry", "region")},
         },
     )
+    dataset.update(flow_factors(cases, database.occupation.values, database.region.values))
     for name in ("state_share", "occupation_share"):
         if name in database:
             dataset[name] = database[name]
