@@ -3,21 +3,21 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import pandas as pd
 import xarray as xr
 
 from usage_term.errors import InputError
-from usage_term.files.netcdf import read_netcdf, write_netcdf
-from usage_term.files.output import Output, output_folder
-from usage_term.files.writing import write_csv
-from usage_term.results import deviations, tables
+from usage_term.files.netcdf import read_netcdf
+from usage_term.files.output import output_folder
+from usage_term.results import deviations, tables, workers
 from usage_term.results.dataset import FORMAT_VERSION
 from usage_term.results.deviations import Choice
+from usage_term.results.publishing import INCOMPLETE_FILE, RESULTS_FILE, publish_extras, publish_numbers
 
-RESULTS_FILE = "results.nc"
-INCOMPLETE_FILE = "results.incomplete.nc"
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +28,8 @@ class Results:
     def load(cls, path: str | Path) -> Self:
         """Open a run's folder, or its netCDF file."""
         path = Path(path) / RESULTS_FILE if Path(path).is_dir() else Path(path)
+        if path.name == RESULTS_FILE and not path.exists() and (partial := path.with_name(INCOMPLETE_FILE)).exists():
+            raise InputError(f"{path.parent} holds only an incomplete run. To use its solved years, name {partial}.")
         dataset = read_netcdf(path, FORMAT_VERSION)
         if "scenario" not in dataset.attrs or "employment" not in dataset or "run" in dataset.dims:
             raise InputError(f"{path} does not hold the results of one run.")
@@ -51,19 +53,45 @@ class Results:
         """Headline deviations in percent: the largest, its year, and the last year's."""
         return tables.summary(self.dataset)
 
-    def save(self, folder: str | Path) -> None:
+    def plot(
+        self,
+        variable: str | Sequence[str],
+        by: str | Sequence[str] = (),
+        measure: str = "percent",
+        *,
+        kind: str | None = None,
+        year: int | None = None,
+        title: str | None = None,
+        **selection: Choice,
+    ) -> "Figure":
+        """A chart of `deviation` with the same arguments, as a Matplotlib Figure.
+
+        `kind` is "lines", "bars", "heatmap" or "map". By default two dimensions give a heat map, one dimension and
+        a `year` give bars, and the rest give lines. All but lines show one year, by default the last.
+        """
+        from usage_term.results.charts.plot import plot
+
+        return plot(self.dataset, variable, by, measure, kind=kind, year=year, title=title, **selection)
+
+    def follow_workers(
+        self,
+        occupation: workers.Labels = None,
+        region: workers.Labels = None,
+        *,
+        status: str = "empl",
+        year: int | None = None,
+        discount_rate: float = 0.0,
+    ) -> xr.Dataset:
+        """What becomes of the people who have `status` in `year`, by default the base year, in both cases."""
+        return workers.follow_workers(self.dataset, occupation, region, status, year, discount_rate)
+
+    def export(self, path: str | Path) -> None:
+        """Write every variable to a .xlsx or .har file, as the name says."""
+        from usage_term.files.export import export_dataset
+
+        export_dataset(self.dataset, path)
+
+    def save(self, folder: str | Path, report: bool = True) -> None:
         """Write what `usage-term run` writes."""
         with output_folder(folder) as output:
-            publish(self, output)
-
-
-def publish(results: Results, output: Output) -> None:
-    """An incomplete run has a file name of its own, and leaves an earlier result in place."""
-    if not results.dataset.attrs["complete"]:
-        write_netcdf(results.dataset, output.staging / INCOMPLETE_FILE)
-        output.publish(replace=False)
-        return
-    write_netcdf(results.dataset, output.staging / RESULTS_FILE)
-    for name, table in tables.deviation_tables(results.dataset).items():
-        write_csv(table, output.staging / f"{name}.csv")
-    output.publish()
+            publish_extras(self.dataset, output, publish_numbers(self.dataset, output), report)

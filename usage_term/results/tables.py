@@ -5,6 +5,7 @@ import pandas as pd
 import xarray as xr
 
 from usage_term.results.deviations import compare, total
+from usage_term.results.sizes import large_enough
 
 _CHECKS = ("max_residual", "iterations", "walras_gap")
 _BREAKDOWNS = ((), ("industry",), ("occupation",), ("region",), ("occupation", "region"), ("industry", "region"))
@@ -43,7 +44,10 @@ def _table(dataset: xr.Dataset, by: tuple[str, ...]) -> pd.DataFrame:
 
 
 def summary(dataset: xr.Dataset) -> pd.DataFrame:
-    """Each headline variable's largest deviation and its last, then the hardest and least hit; in percent."""
+    """Each headline variable's largest deviation and its last, then the hardest and least hit; in percent.
+
+    Only groups that are `large_enough` are ranked.
+    """
     headlines = {
         "Employment": "employment",
         "Real wage": "wage",
@@ -55,13 +59,14 @@ def summary(dataset: xr.Dataset) -> pd.DataFrame:
     }
     paths = {label: compare(total(dataset, name)) for label, name in headlines.items()}
     for dim in ("region", "occupation", "industry"):
-        jobs = compare(total(dataset, "employment", dim)).dropna(dim)
+        jobs = compare(total(dataset, "employment", dim))
+        jobs = jobs.isel({dim: large_enough(dataset, "employment", dim).values})
         last = jobs.isel(year=-1)
         if last.size > 1 and last.max() - last.min() > 1e-6:
             for rank, position in (("worst", last.values.argmin()), ("best", last.values.argmax())):
                 paths[f"Jobs, {rank} {dim}: {jobs[dim].values[position]}"] = jobs.isel({dim: position})
     rows = {}
     for label, path in paths.items():
-        peak = int(np.nan_to_num(np.abs(path.values)).argmax())
+        peak = int(np.nan_to_num(np.abs(path.values)).round(6).argmax())  # The solver's rounding picks no year.
         rows[label] = (path.values[peak], int(path.year[peak]), path.values[-1])
     return pd.DataFrame.from_dict(rows, orient="index", columns=["largest", "year", "last"])

@@ -15,14 +15,20 @@ def run(
     scenario: Annotated[str, typer.Argument(help="A TOML file, or the name of a shipped scenario.")],
     out: Annotated[Path | None, typer.Option(help="Folder for the results. [default: out/SCENARIO]")] = None,
     solver: Annotated[str, typer.Option(help="auto, ipopt or newton.")] = "auto",
+    no_report: Annotated[bool, typer.Option("--no-report", help="Leave out the report and its charts.")] = False,
+    export: Annotated[
+        list[str] | None, typer.Option(metavar="xlsx|har", help="Also save the results in this format. Repeatable.")
+    ] = None,
 ) -> None:
-    """Solve a scenario's baseline and policy run, and save the results."""
+    """Solve a scenario's baseline and policy run, and save the results with a report."""
     from usage_term.api import run_experiment, solvers_for
     from usage_term.files.output import output_folder
-    from usage_term.results.results import INCOMPLETE_FILE, publish
+    from usage_term.results.publishing import INCOMPLETE_FILE, export_formats, publish_extras, publish_numbers
+    from usage_term.results.sizes import fewest_people
     from usage_term.simulation.experiment import prepare
     from usage_term.simulation.scenario import Scenario
 
+    formats = export_formats(export)
     experiment = prepare(Scenario.load(scenario))
     solvers = solvers_for(experiment, solver)
     out = out or Path("out", Path(scenario).stem)
@@ -33,11 +39,13 @@ def run(
         except SolveError as error:
             if error.results is None:
                 raise
-            publish(error.results, output)
-            first, last = error.results.dataset.year.values[[0, -1]]
+            solved = error.results.dataset
+            publish_extras(solved, output, publish_numbers(solved, output), not no_report)
+            first, last = solved.year.values[[0, -1]]
             saved = f"Year {first} is" if first == last else f"Years {first}-{last} are"
             raise SolveError(f"{error} {saved} saved in {out / INCOMPLETE_FILE}.") from None
-        publish(results, output)
+        source = publish_numbers(results.dataset, output)
+        page = publish_extras(results.dataset, output, source, not no_report, formats)
     print_warnings(results.warnings)
     stdout.print(experiment.scenario.title or scenario)
     print_table(
@@ -48,8 +56,11 @@ def run(
         ],
     )
     data = results.dataset
+    stdout.print(f"Worst and best leave out groups of under {fewest_people(data):,g} jobs.")
     peak = float(data.acceptance.where(data.workforce > 0).max())
     stdout.print(
         f"Largest residual {float(data.max_residual.max()):.0e} ({data.solver}). Highest acceptance {peak:.3f}."
     )
     stdout.print(f"Results are in {out}")
+    if page:
+        stdout.print(f"The report is {page}")

@@ -1,7 +1,7 @@
 """One HTML file of text, tables and charts, with no script and no link to anything outside it."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from importlib.resources import files
 from itertools import count, groupby
@@ -16,14 +16,16 @@ from matplotlib.figure import Figure
 from usage_term.files.atomic import atomic_file
 from usage_term.results.charts.saving import as_svg
 
+_TWO_DECIMALS = "z,.2f"
+
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """The index is shown if it has a name. Floats take `number_format`, and NaN is a dash."""
+    """The index is shown if it has a name. Floats take `number_format`, one or one by column, and NaN is a dash."""
 
     frame: pd.DataFrame
     caption: str = ""
-    number_format: str = "z,.2f"
+    number_format: str | Mapping[str, str] = _TWO_DECIMALS
     folded: bool = False  # Shown when the reader clicks the caption
 
 
@@ -87,14 +89,16 @@ def _cells(table: Table) -> list[list[tuple[str, bool]]]:
     """The header and then the rows. Each cell has its text, and whether its column holds numbers."""
     frame = table.frame.reset_index(drop=not any(table.frame.index.names), allow_duplicates=True)
     numeric = [pd.api.types.is_numeric_dtype(dtype) for dtype in frame.dtypes]
+    given = table.number_format
+    formats = [given if isinstance(given, str) else given.get(name, _TWO_DECIMALS) for name in frame.columns]
 
-    def text(value: Any) -> str:
+    def text(value: Any, number_format: str) -> str:
         if pd.isna(value):
             return "\N{EN DASH}"
-        return format(value, table.number_format) if pd.api.types.is_float(value) else str(value)
+        return format(value, number_format) if pd.api.types.is_float(value) else str(value)
 
     rows = [frame.columns, *frame.itertuples(index=False, name=None)]
-    return [list(zip(map(text, row), numeric, strict=True)) for row in rows]
+    return [list(zip(map(text, row, formats), numeric, strict=True)) for row in rows]
 
 
 def _inline(figure: Figure, prefix: str) -> Markup:

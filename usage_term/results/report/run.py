@@ -1,0 +1,200 @@
+"""The report of one run: which charts and tables it has, in which order."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+from matplotlib.figure import Figure
+
+from usage_term.results import sizes, tables
+from usage_term.results.charts.plot import has_map, plot
+from usage_term.results.charts.saving import save_chart
+from usage_term.results.charts.workers import workers_chart
+from usage_term.results.deviations import compare, total
+from usage_term.results.report.page import Block, Headline, Notice, Section, Table, write_page
+from usage_term.results.report.record import assumptions, provenance, scenario_of
+from usage_term.results.wording import name_of, signed
+from usage_term.results.workers import follow_workers, worst_hit
+
+_NOISE = 1e-6
+_PERCENT = "+z,.2f"
+_PLURALS = {"industry": "industries", "occupation": "occupations", "region": "regions"}
+
+
+def write_report(dataset: xr.Dataset, page: Path, chart_folder: Path | None = None) -> None:
+    report = _Report(dataset)
+    sections = [
+        Section("Warnings", report.warnings()),
+        Section("Headlines", report.headlines()),
+        Section("The economy", report.economy()),
+        Section("Industries", report.industries()),
+        Section("Occupations", report.occupations()),
+        Section("Regions", report.regions()),
+        Section("Labor markets", report.labor_markets()),
+        Section("Following the workers", report.workers()),
+        assumptions(dataset),
+        provenance(dataset),
+    ]
+    if chart_folder:
+        for name, figure in report.charts.items():
+            save_chart(figure, chart_folder, name)
+    write_page(page, dataset.attrs.get("title") or "Results of a run", sections, report.subtitle())
+
+
+class _Report:
+    def __init__(self, dataset: xr.Dataset) -> None:
+        self.dataset = dataset
+        self.charts: dict[str, Figure] = {}
+        self.first, self.last = (int(year) for year in dataset.year.values[[0, -1]])
+        self.summary = tables.summary(dataset)
+        largest, year = self.summary.loc["Employment", ["largest", "year"]]
+        self.peak = int(year) if abs(largest) > _NOISE else self.last
+        self.years = list(dict.fromkeys([self.peak, self.last]))
+
+    def chart(self, name: str, *arguments: Any, **options: Any) -> Figure:
+        """Names are ours, never a user's label, since they become file names."""
+        self.charts[name] = plot(self.dataset, *arguments, **options)
+        return self.charts[name]
+
+    def subtitle(self) -> str:
+        counts = [(self.dataset.sizes[dim], dim) for dim in _PLURALS]
+        size = ", ".join(f"{count} {dim if count == 1 else _PLURALS[dim]}" for count, dim in counts)
+        years = f"{self.first}\N{EN DASH}{self.last}" if self.last > self.first else self.first
+        state = "" if self.dataset.attrs["complete"] else "INCOMPLETE RUN. "
+        return f"{state}{years}; {size}. Every number compares the policy run with the baseline in the same year."
+
+    def warnings(self) -> list[Block]:
+        lines = str(self.dataset.attrs.get("warnings", "")).splitlines()
+        if not self.dataset.attrs["complete"]:
+            horizon = scenario_of(self.dataset)["horizon"]["last_year"]
+            lines.insert(
+                0, f"This run is incomplete: it was to end in {horizon}, but no solution was found for {self.last + 1}."
+            )
+        return [Notice(line) for line in lines if line.strip()]
+
+    def headlines(self) -> list[Block]:
+        jobs = self.change("employment", measure="difference")
+        waiting = self.change("activity", measure="difference", status="L")
+        blocks: list[Block] = [
+            self.headline("Jobs", jobs, 0, ""),
+            self.headline("Long-run unemployed", waiting, 0, ""),
+            self.headline("Real GDP", self.change("real_gdp"), 2, "%"),
+            self.headline("Real wage", self.change("wage"), 2, "%"),
+            self.headline("Real consumption", self.change("real_consumption"), 2, "%"),
+        ]
+        if not self.summary.largest.abs().max() > _NOISE:
+            blocks.append("In every headline number, the policy run is the same as the baseline.")
+        table = self.summary.astype({"year": str}).set_axis(["Largest", "in", str(self.last)], axis="columns")
+        return [
+            *blocks,
+            Table(table.rename_axis("% from baseline"), number_format=_PERCENT),
+            f"Worst and best are by the deviation in {self.last}. This page gives no percentage or rank for a group "
+            f"with {sizes.rule(self.dataset)}. Such groups count in every total, and are in the CSV tables.",
+        ]
+
+    def change(self, variable: str, by: Any = (), measure: str = "percent", **selection: Any) -> pd.Series:
+        return compare(total(self.dataset, variable, by, **selection), measure).to_series()
+
+    def headline(self, label: str, path: pd.Series, decimals: int, units: str) -> Headline:
+        peak = path.abs().fillna(0).round(6).iloc[::-1].idxmax()
+        largest, last = (signed(path[year], decimals) + units for year in (peak, self.last))
+        if peak == self.last:
+            return Headline(label, last, f"in {self.last}")
+        return Headline(label, largest, f"in {peak}, the largest; {last} in {self.last}")
+
+    def economy(self) -> list[Block]:
+        output = ["real_gdp", "employment", "wage", "capital"]
+        spending = ["real_consumption", "real_investment", "export_volume", "import_volume"]
+        names = [*output, *spending, "terms_of_trade", "real_exchange_rate"]
+        paths = pd.DataFrame({name_of(self.dataset[name]): self.change(name) for name in names})
+        return [
+            self.chart("economy", output, title="GDP, employment, wages and capital"),
+            self.chart("spending", spending, title="Spending and trade volumes"),
+            self.chart("people", "activity", "status", "difference", title="People in and out of work"),
+            Table(paths.rename(index=str).rename_axis("Year"), "Every year, % from baseline", _PERCENT, folded=True),
+        ]
+
+    def industries(self) -> list[Block]:
+        if self.dataset.sizes["industry"] == 1:
+            return []
+        return [
+            self.chart("output_by_industry", "output", "industry"),
+            self.chart("jobs_by_industry", "employment", "industry", "difference", year=self.peak),
+            self.listing("industry", ["employment", "output", "price"]),
+        ]
+
+    def occupations(self) -> list[Block]:
+        if self.dataset.sizes["occupation"] == 1:
+            return []
+        return [
+            self.chart("employment_by_occupation", "employment", "occupation"),
+            self.chart("wage_by_occupation", "wage", "occupation"),
+            self.listing("occupation", ["employment", "wage", "labor_supply"]),
+        ]
+
+    def regions(self) -> list[Block]:
+        if self.dataset.sizes["region"] == 1:
+            return []
+        blocks: list[Block] = [
+            self.chart("employment_by_region", "employment", "region"),
+            self.chart("non_employment_by_region", "non_employment_rate", "region", "difference"),
+        ]
+        if has_map(self.dataset):
+            title = f"Employment by state, {self.peak}"
+            blocks.append(self.chart("state_map", "employment", "region", kind="map", year=self.peak, title=title))
+        blocks.append(self.chart("gdp_by_region", "regional_gdp", "region", year=self.last))
+        return [*blocks, self.listing("region", ["employment", "wage", "regional_gdp", "regional_consumption"])]
+
+    def listing(self, dim: str, variables: list[str]) -> Table:
+        """Every label's numbers, since a chart names only some."""
+        columns = {}
+        for name in variables:
+            shown = compare(total(self.dataset, name, dim)).where(sizes.large_enough(self.dataset, name, dim))
+            for year in self.years:
+                columns[f"{name_of(self.dataset[name])}, {year}"] = shown.sel(year=year).to_series()
+        table = pd.DataFrame(columns).rename_axis(dim.capitalize())
+        return Table(table, f"All {_PLURALS[dim]}, % from baseline", _PERCENT, folded=True)
+
+    def labor_markets(self) -> list[Block]:
+        by = sorted(["occupation", "region"], key=lambda dim: -self.dataset.sizes[dim])
+        if self.dataset.sizes[by[1]] == 1:
+            return []
+        blocks: list[Block] = [self.chart("labor_markets", "employment", by, year=self.peak)]
+        jobs = total(self.dataset, "employment", by).sel(year=self.peak)
+        rate = compare(total(self.dataset, "non_employment_rate", by), "difference").sel(year=self.peak)
+        percent = compare(jobs).where(sizes.large_enough(self.dataset, "employment", by)).to_series()
+        worst = percent[percent < -_NOISE].nsmallest(10)
+        table = pd.DataFrame(
+            {
+                "Baseline jobs": jobs.sel(case="baseline").to_series()[worst.index],
+                "Change": compare(jobs, "difference").to_series()[worst.index],
+                "%": worst,
+                "Non-employment rate, points": 100 * rate.to_series()[worst.index],
+            }
+        ).rename_axis([dim.capitalize() for dim in by])
+        if len(table):
+            formats = dict(zip(table, (",.0f", "+z,.0f", _PERCENT, _PERCENT), strict=True))
+            blocks.append(Table(table, f"The largest falls in employment, {self.peak}", formats))
+        return blocks
+
+    def workers(self) -> list[Block]:
+        if self.last == self.first:
+            return []
+        groups = worst_hit(self.dataset, 5, smallest=sizes.fewest_people(self.dataset))
+        groups = groups[groups.percent_lost > _NOISE]
+        if groups.empty:
+            return [f"No group of {self.first}'s workers earns less by {self.last} than in the baseline."]
+        blocks: list[Block] = [
+            f"The people who held jobs in {self.first}, traced through the model's own flows. The worst hit are those "
+            f"who lose the largest part of their real wages over {self.first + 1}\N{EN DASH}{self.last}, undiscounted."
+        ]
+        for rank, group in enumerate(groups.head(2).itertuples(), 1):
+            figure = workers_chart(follow_workers(self.dataset, group.occupation, group.region))
+            self.charts[f"workers_{rank}"] = figure
+            blocks.append(figure)
+        money = self.dataset.wage.attrs["units"].removesuffix(" per year")
+        table = groups.set_axis(
+            ["Occupation", "Region", "Workers", f"Lost per worker, {money}", "% of wages"], axis="columns"
+        )
+        return [*blocks, Table(table, "The worst-hit groups", dict.fromkeys(table.columns[2:4], ",.0f"))]

@@ -1,0 +1,37 @@
+"""Numbers and variables as a reader sees them."""
+
+import re
+
+import numpy as np
+import xarray as xr
+
+STATUS_NAMES = {"empl": "Employed", "S": "Short-run unemployed", "L": "Long-run unemployed", "New": "New entrants"}
+_SHORT_NAMES = {
+    "wage": "Real wage",
+    "real_consumption": "Real consumption",
+    "real_investment": "Real investment",
+    "export_volume": "Exports",
+    "import_volume": "Imports",
+    "activity": "People",
+}
+
+
+def name_of(array: xr.DataArray) -> str:
+    """The long name without the paper's symbol: "Employment" for "D: employment"."""
+    name = _SHORT_NAMES.get(str(array.name)) or re.sub(r"^[A-Z]+(\(\w+\))?: ", "", array.attrs.get("long_name", ""))
+    return name[:1].upper() + name[1:] or str(array.name)
+
+
+def decimals_for(values: np.ndarray) -> int:
+    """Enough for the largest to show two or three digits. A solver's rounding shows as zero."""
+    largest = np.abs(values[np.isfinite(values)]).max(initial=0)
+    if largest < 1e-6 or 0.1 <= largest < 10:
+        return 2
+    return int(np.clip((2 if largest >= 10 else 1) - np.floor(np.log10(largest)), 0, 7))
+
+
+def signed(value: float, decimals: int = 2) -> str:
+    if not np.isfinite(value):
+        return ""
+    sign = "+" if round(value, decimals) else ""
+    return f"{value:{sign}z,.{decimals}f}".replace("-", "\N{MINUS SIGN}")
