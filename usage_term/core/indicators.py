@@ -25,7 +25,7 @@ def declare(m: pyo.Block) -> None:
     m.job_weight = parameter(m.regions, doc="The region's share of base-year jobs")
 
 
-def _define(m: pyo.Block, *sets: pyo.Set, doc: str, kind: Rule = real) -> Callable[[Rule], None]:
+def define(m: pyo.Block, *sets: pyo.Set, doc: str, kind: Rule = real) -> Callable[[Rule], None]:
     """Add a variable named after the decorated rule, and the equation that sets it to the rule's value."""
 
     def add(rule: Rule) -> None:
@@ -60,7 +60,7 @@ def _volumes(m: pyo.Block) -> None:
     def regional_investment(m: Any, r: str) -> Any:
         return sum(m.base_investment[i, r] * m.investment[i, r] for i in m.industries)
 
-    @_define(m, m.regions, doc="Real regional GDP, from expenditure [index]", kind=positive)
+    @define(m, m.regions, doc="Real regional GDP, from expenditure [index]", kind=positive)
     def regional_gdp(m: Any, r: str) -> Any:
         # Output is the region's sales to all regions, exports and inventories.
         made = sum(m.base_output[i, r] * m.output[i, r] for i in m.industries)
@@ -71,29 +71,37 @@ def _volumes(m: pyo.Block) -> None:
         )
         return m.regional_consumption[r] + m.regional_investment[r] + made - bought
 
-    @_define(m, doc="Real GDP [index]", kind=positive)
+    @define(m, doc="Real GDP [index]", kind=positive)
     def real_gdp(m: Any) -> Any:
         return national(m, m.regional_gdp)
 
-    @_define(m, doc="Real private and public consumption [base-year GDP]")
+    @define(m, doc="Real private and public consumption [base-year GDP]")
     def real_consumption(m: Any) -> Any:
         return national(m, m.regional_consumption)
 
-    @_define(m, doc="Real fixed investment [base-year GDP]")
+    @define(m, doc="Real fixed investment [base-year GDP]")
     def real_investment(m: Any) -> Any:
         return national(m, m.regional_investment)
 
-    @_define(m, doc="Export volume [base-year GDP]")
+    @define(m, m.goods, m.regions, doc="A region's exports of a good; also called exports [index]")
+    def export_index(m: Any, g: str, r: str) -> Any:
+        return m.exports[g, r]
+
+    @define(m, m.goods, m.regions, doc="A region's imports of a good; also called imports [index]")
+    def import_index(m: Any, g: str, r: str) -> Any:
+        return m.imports[g, r]
+
+    @define(m, doc="Export volume [base-year GDP]")
     def export_volume(m: Any) -> Any:
         return _everywhere(m, lambda g, r: m.base_exports[g, r] * m.exports[g, r])
 
-    @_define(m, doc="Import volume, before duty [base-year GDP]")
+    @define(m, doc="Import volume, before duty [base-year GDP]")
     def import_volume(m: Any) -> Any:
         return _everywhere(m, lambda g, r: m.base_imports[g, r] * m.imports[g, r])
 
 
 def _values(m: pyo.Block) -> None:
-    @_define(m, doc="Consumer prices, weighted by base-year spending [index]", kind=positive)
+    @define(m, doc="Consumer prices, weighted by base-year spending [index]", kind=positive)
     def national_consumer_price(m: Any) -> Any:
         cost = sum(m.gdp_weight[r] * m.base_household[r] * m.consumer_price[r] for r in m.regions)
         return cost / national(m, m.base_household)
@@ -114,32 +122,32 @@ def _values(m: pyo.Block) -> None:
     def inventory_spending(m: Any) -> Any:
         return _everywhere(m, lambda g, r: m.base_inventories[g, r] * m.price[g, r] * m.output[g, r])
 
-    @_define(m, doc="Exports less imports [base-year GDP, foreign currency]")
+    @define(m, doc="Exports less imports [base-year GDP, foreign currency]")
     def trade_balance(m: Any) -> Any:
         return (m.export_earnings - m.import_bill) / m.exchange_rate
 
-    @_define(m, doc="Exports less imports, over GDP [fraction]")
+    @define(m, doc="Exports less imports, over GDP [fraction]")
     def trade_balance_share(m: Any) -> Any:
         return m.exchange_rate * m.trade_balance / m.gdp_income
 
-    @_define(m, doc="Spending on fixed investment, over GDP [fraction]")
+    @define(m, doc="Spending on fixed investment, over GDP [fraction]")
     def investment_share_of_gdp(m: Any) -> Any:
         return m.investment_spending / m.gdp_income
 
-    @_define(m, doc="Public consumption, over GDP [fraction]")
+    @define(m, doc="Public consumption, over GDP [fraction]")
     def government_share_of_gdp(m: Any) -> Any:
         return sum(m.gdp_weight[r] * m.base_government[r] * m.government_spending[r] for r in m.regions) / m.gdp_income
 
-    @_define(m, doc="Nominal GDP from expenditure [index]", kind=positive)
+    @define(m, doc="Nominal GDP from expenditure [index]", kind=positive)
     def gdp_expenditure(m: Any) -> Any:
         at_home = national(m, m.consumption_spending) + m.investment_spending + m.inventory_spending
         return at_home + m.exchange_rate * m.trade_balance
 
-    @m.Expression(doc="Export prices over import prices before duty, each weighted by this year's volumes")
+    @define(m, doc="Export prices over import prices before duty, with this year's weights [index]", kind=positive)
     def terms_of_trade(m: Any) -> Any:
         return (m.export_earnings / m.export_volume) / (m.import_bill / m.import_volume)
 
-    @m.Expression(doc="The GDP deflator over import prices before duty")
+    @define(m, doc="The GDP deflator over import prices before duty [index]", kind=positive)
     def real_exchange_rate(m: Any) -> Any:
         return (m.gdp_expenditure / m.real_gdp) / (m.import_bill / m.import_volume)
 
@@ -160,15 +168,15 @@ def _values(m: pyo.Block) -> None:
 
 
 def _people(m: pyo.Block) -> None:
-    @_define(m, m.regions, doc="The region's jobs [index]", kind=positive)
+    @define(m, m.regions, doc="The region's jobs [index]", kind=positive)
     def regional_employment(m: Any, r: str) -> Any:
         return sum(m.labor.job_share[o, r] * m.labor.employment[o, r] for o in m.occupations)
 
-    @_define(m, doc="All jobs [index]", kind=positive)
+    @define(m, doc="All jobs [index]", kind=positive)
     def national_employment(m: Any) -> Any:
         return sum(m.job_weight[r] * m.regional_employment[r] for r in m.regions)
 
-    @_define(m, doc="The national workforce: employed and non-employed [index]", kind=positive)
+    @define(m, doc="The national workforce: employed and non-employed [index]", kind=positive)
     def national_population(m: Any) -> Any:
         return sum(m.people_weight[r] * m.population[r] for r in m.regions)
 

@@ -9,7 +9,17 @@ import xarray as xr
 
 import labor_module
 from labor_module.offers import ACTIVITIES, STATUSES, UNEMPLOYED
-from usage_term.core import government, households, incomes, indicators, investment, labor_demand, production, trade
+from usage_term.core import (
+    government,
+    households,
+    incomes,
+    indicators,
+    investment,
+    labor_demand,
+    production,
+    shifters,
+    trade,
+)
 from usage_term.core.benchmark import Benchmark, CoreParameters
 from usage_term.database.schema import labels_of
 from usage_term.solver.graph import Labels, Values
@@ -26,7 +36,7 @@ def build_model(industries: list[str], regions: list[str], occupations: list[str
     m.regions = pyo.Set(initialize=regions, doc="region")
     m.labor = pyo.Block()
     labor_module.add_labor_module(m.labor, m.occupations, m.regions)
-    for module in (trade, production, labor_demand, households, government, investment, incomes, indicators):
+    for module in (trade, production, labor_demand, households, government, investment, incomes, indicators, shifters):
         module.declare(m)
     # A named expression must come before the rules that use it.
     trade.add_prices(m)
@@ -35,6 +45,7 @@ def build_model(industries: list[str], regions: list[str], occupations: list[str
     trade.add_markets(m)
     incomes.add_equations(m)
     indicators.add_equations(m)
+    shifters.add_equations(m)
     return m
 
 

@@ -27,6 +27,9 @@ def declare(m: pyo.Block) -> None:
     m.capital_productivity = positive(*sector, doc="Effective capital per unit of capital [index]")
     m.production_tax = real(*sector, high=0.99, doc="Taxes less subsidies over the value of output [rate]")
     fix(m.productivity, m.input_productivity, m.labor_productivity, m.capital_productivity, m.production_tax)
+    m.regional_labor_productivity = positive(m.regions, doc="Effective labor per worker, in all industries [index]")
+    m.national_labor_productivity = positive(doc="Effective labor per worker, in all industries and regions [index]")
+    fix(m.regional_labor_productivity, m.national_labor_productivity)
 
     m.output = positive(*sector, doc="Output [index]")
     m.price = positive(*sector, doc="Producer price [index]")
@@ -41,18 +44,22 @@ def add_equations(m: pyo.Block) -> None:
     def input_use(m: Any, i: str, r: str) -> Any:
         return m.output[i, r] / (m.productivity[i, r] * m.input_productivity[i, r])
 
+    @m.Expression(*sector, doc="Effective labor per worker")
+    def labor_efficiency(m: Any, i: str, r: str) -> Any:
+        return m.labor_productivity[i, r] * (m.regional_labor_productivity[r] * m.national_labor_productivity)
+
     def factor_demand(m: Any, i: str, r: str, cost: Any, efficiency: Any) -> Any:
         substitution = (m.factor_price[i, r] * efficiency / cost) ** m.factor_elasticity[i]
         return m.output[i, r] * substitution / (m.productivity[i, r] * efficiency)
 
     @m.Expression(*sector, doc="T5: the industry's labor input")
     def labor_input(m: Any, i: str, r: str) -> Any:
-        return factor_demand(m, i, r, m.labor_price[i, r], m.labor_productivity[i, r])
+        return factor_demand(m, i, r, m.labor_price[i, r], m.labor_efficiency[i, r])
 
     @m.Constraint(*sector, doc="Value added is a CES of labor and capital")
     def factor_cost(m: Any, i: str, r: str) -> Any:
         def average(f: Any) -> Any:
-            labor = f(m.labor_price[i, r] / m.labor_productivity[i, r])
+            labor = f(m.labor_price[i, r] / m.labor_efficiency[i, r])
             capital = f(m.rental[i, r] / m.capital_productivity[i, r])
             return (1 - m.capital_share[i, r]) * labor + m.capital_share[i, r] * capital
 

@@ -19,8 +19,18 @@ INDEX = "index, {base_year} = 1"
 
 
 @dataclass(frozen=True)
+class Entry:
+    """`combine` is "sum", "average", "index:WEIGHT" (the baseline's weights) or "mean:WEIGHT" (each case's own)."""
+
+    dims: tuple[str, ...]
+    units: str
+    long_name: str
+    combine: str = "sum"
+
+
+@dataclass(frozen=True)
 class Reported:
-    """`combine` is "sum", "index:WEIGHT" (with the baseline's weights) or "mean:WEIGHT" (with each case's own)."""
+    """An `Entry` whose level follows from one solved year."""
 
     dims: tuple[str, ...]
     units: str

@@ -13,6 +13,7 @@ from labor_module.offers import STATUSES
 from usage_term import __version__
 from usage_term.database.schema import checksum
 from usage_term.results.catalogue import CATALOGUE
+from usage_term.results.extras import extra_variables
 from usage_term.results.worker_flows import flow_factors
 from usage_term.simulation.experiment import Experiment
 from usage_term.solver.solve import Solution
@@ -38,7 +39,7 @@ def build_dataset(experiment: Experiment, solved: Sequence[tuple[Solution, Solut
         levels = np.array([[getattr(year, field) for year in case] for case in cases])
         variables[name] = (("case", "year"), levels, {"units": "1", "long_name": long_name})
     dataset = xr.Dataset(
-        variables,
+        variables | extra_variables(experiment, cases),
         coords={
             "case": list(CASES),
             "year": np.array(experiment.years[: len(solved)]),

@@ -9,6 +9,7 @@ from usage_term.database.ras import ratio
 from usage_term.errors import InputError, find_label
 
 MEASURES = ("percent", "difference")
+BALANCES = ("trade_balance", "trade_balance_share", "foreign_liabilities", "foreign_financing", "walras_gap")
 _KEPT = ("run", "case", "year")
 Choice = str | int | Sequence[str] | Sequence[int]
 
@@ -37,6 +38,8 @@ def total(dataset: xr.Dataset, variable: str, by: str | Sequence[str] = (), **se
     has_gaps = "status" in dims
     if kind == "sum":
         combined = chosen.sum(over, skipna=has_gaps, min_count=1 if has_gaps else None)
+    elif kind == "average":
+        combined = chosen.mean(over)
     else:
         weight = dataset[weight_name]
         weight = weight.sum([dim for dim in weight.dims if dim not in dims], skipna=False)
@@ -58,7 +61,7 @@ def compare(levels: xr.DataArray, measure: str = "percent") -> xr.DataArray:
     baseline, policy = (levels.sel(case=case, drop=True) for case in ("baseline", "policy"))
     change, units = policy.values - baseline.values, levels.attrs.get("units", "")
     if measure == "percent":
-        is_balance = levels.name in ("trade_balance", "foreign_liabilities", "walras_gap")
+        is_balance = levels.name in BALANCES
         change, units = 100 * ratio(change, baseline.values * (not is_balance), np.nan), "% from baseline"
     compared = baseline.copy(deep=False, data=change)
     compared.attrs = {"units": units, "long_name": levels.attrs.get("long_name", "")}

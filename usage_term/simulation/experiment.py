@@ -12,9 +12,12 @@ from usage_term.database.schema import labels_of
 from usage_term.errors import InputError, find_label, label_key
 from usage_term.limits import MAX_YEARS
 from usage_term.simulation.closure import baseline_closure, policy_closure
+from usage_term.simulation.forecasts import Target, forecast_warnings, resolve_forecasts
 from usage_term.simulation.labor_assumptions import labor_assumptions
 from usage_term.simulation.scenario import Scenario
-from usage_term.simulation.shocks import Change, apply_shocks, idle_shocks, resolve_shocks
+from usage_term.simulation.scenario.rows import with_tables_read
+from usage_term.simulation.shock_warnings import shock_warnings
+from usage_term.simulation.shocks import Change, apply_shocks, resolve_shocks
 from usage_term.simulation.trends import trend_values
 from usage_term.solver.graph import Array, Values
 from usage_term.solver.system import Fixed
@@ -33,6 +36,9 @@ class Experiment:
     policy_closure: Fixed
     changes: list[Change]
     warnings: list[str]
+    targets: list[Target]  # The forecasts that the baseline follows.
+    static: bool  # Whether each year of the policy run starts from the baseline's stocks.
+    recorded: list[str]  # The variables that are shocked, swapped or found, which the results keep.
 
 
 def open_database(scenario: Scenario) -> xr.Dataset:
@@ -44,6 +50,7 @@ def open_database(scenario: Scenario) -> xr.Dataset:
 
 def prepare(scenario: Scenario, database: xr.Dataset | None = None) -> Experiment:
     """`database` saves opening the scenario's database again."""
+    scenario = with_tables_read(scenario)
     database = open_database(scenario) if database is None else database
     years = _years(scenario, int(database.attrs["base_year"]))
     try:
@@ -51,12 +58,20 @@ def prepare(scenario: Scenario, database: xr.Dataset | None = None) -> Experimen
     except CalibrationError as error:
         raise InputError(f"{scenario._source}, labor: {error}") from None
     trends = [trend_values(scenario.baseline, model, elapsed) for elapsed in range(len(years))]
-    fixed = policy_closure(scenario, model)
-    changes = resolve_shocks(scenario, model, fixed, years, database.attrs.get("aggregation", ""))
+    aggregation = database.attrs.get("aggregation", "")
+    targets = resolve_forecasts(scenario, model, years, aggregation)
+    closure = policy_closure(scenario, model, aggregation)
+    changes = resolve_shocks(scenario, model, closure.fixed, years, aggregation)
     for year, trend in zip(years, trends, strict=True):
         apply_shocks(changes, model.values | trend, year, model)
-    warnings = [*database.attrs.get("warnings", "").splitlines(), *idle_shocks(changes, model)]
-    return Experiment(scenario, database, model, years, trends, baseline_closure(model), fixed, changes, warnings)
+    warnings = [*database.attrs.get("warnings", "").splitlines(), *closure.warnings]
+    warnings += forecast_warnings(targets, scenario._source)
+    warnings += shock_warnings(changes, model, closure, dict(zip(years, trends, strict=True)), scenario._source)
+    recorded = sorted({*(c.variable for c in changes), *closure.swapped, *(target.shift for target in targets)})
+    closures = baseline_closure(model), closure.fixed
+    return Experiment(
+        scenario, database, model, years, trends, *closures, changes, warnings, targets, closure.static, recorded
+    )
 
 
 def _years(scenario: Scenario, base_year: int) -> range:

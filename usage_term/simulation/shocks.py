@@ -1,101 +1,130 @@
 """Shocks as changes to the baseline's exogenous values."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
-from numpy.typing import NDArray
 
 from usage_term.core.model import Model, templates
 from usage_term.errors import InputError
-from usage_term.simulation.cells import cell_labels, select
+from usage_term.simulation.cells import Positions, cell_labels, dimensions, in_use, select
 from usage_term.simulation.scenario import Scenario
-from usage_term.simulation.scenario.shock import OPERATIONS
-from usage_term.solver.graph import Values
+from usage_term.simulation.scenario.rows import entries
+from usage_term.simulation.scenario.shock import OPERATIONS, Shock
+from usage_term.solver.graph import Array, Values
 from usage_term.solver.system import Fixed
 
 # These accumulate, so a shock that stays would be counted again every year.
 STOCKS = {"capital_stock": "capital_in_use", "foreign_liabilities": "foreign_financing"}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Change:
-    """One shock in one of its years. It stays in force from then on."""
+    """One shock, or one row of its table, in one of its years. It is in force from then to `until`."""
 
+    shock: int  # Its number in the scenario, from 1
     place: str
     variable: str
-    cells: NDArray[np.bool_]
+    cells: Positions
     year: int
     operation: str
     size: float
+    phase_in: int = 1
+    until: int | None = None
+
+    def share(self, year: int) -> float:
+        """How much of it is in force."""
+        if year < self.year or (self.until is not None and year > self.until):
+            return 0.0
+        return min(1.0, (year - self.year + 1) / self.phase_in)
+
+    def applied_to(self, before: Array, year: int) -> Array:
+        share = self.share(year)
+        with np.errstate(all="ignore"):
+            if self.operation == "percent":
+                return before * (1 + share * self.size / 100)
+            return (before if self.operation == "add" else (1 - share) * before) + share * self.size
 
 
 def resolve_shocks(scenario: Scenario, model: Model, fixed: Fixed, years: range, aggregation: str) -> list[Change]:
     """The changes in the order that they apply: by year, then as listed."""
     changes = []
-    for number, shock in enumerate(scenario.shock, 1):
-        place = f"{scenario._source}, shock {number}"
-        name, cells = select(shock, model, place, aggregation)
-        if name in STOCKS:
-            raise InputError(f"{place}: {name} accumulates from year to year. Shock {STOCKS[name]} instead.")
-        if (free := cells & ~fixed[name]).any():
-            raise InputError(
-                f"{place}: {cell_labels(name, model, int(free.argmax()))} is endogenous, so it cannot be shocked."
-            )
-        operation = next(operation for operation in OPERATIONS if getattr(shock, operation) is not None)
-        for year in shock.years or [years[1]]:
-            if year not in years[1:]:
+    used = cache(lambda name: in_use(name, model))
+    for number, listed in enumerate(scenario.shock, 1):
+        for place, shock in entries(listed, f"{scenario._source}, shock {number}"):
+            name, cells = select(shock, model, place, aggregation)
+            if name in STOCKS:
+                raise InputError(f"{place}: {name} accumulates from year to year. Shock {STOCKS[name]} instead.")
+            cells = _routes(shock, name, cells, model, place)
+            free = cells[~fixed[name].flat[cells]]
+            # A swap passes over empty cells, and so does a shock to what it fixed.
+            if len(wrong := free if len(free) == len(cells) else free[used(name).flat[free]]):
                 raise InputError(
-                    f"{place}: the year {year} is outside the horizon. Shocks can fall from {years[1]} to "
-                    f"{years[-1]}; {years[0]} is the base year."
+                    f"{place}: {cell_labels(name, model, int(wrong[0]))} is endogenous, so it cannot be shocked. "
+                    "A [[swap]] can fix it; `usage-term variables` lists what is exogenous by default."
                 )
-            changes.append(Change(place, name, cells, year, operation, getattr(shock, operation)))
+            cells = cells[fixed[name].flat[cells]]
+            operation = next(operation for operation in OPERATIONS if getattr(shock, operation) is not None)
+            size, phase_in = getattr(shock, operation), shock.phase_in or 1
+            for year in shock.years or [years[1]]:
+                require_in_horizon(year, years, place, "Shocks")
+                if shock.until is not None and shock.until < year:
+                    raise InputError(f"{place}: until = {shock.until} is before the shock's year, {year}.")
+                changes.append(Change(number, place, name, cells, year, operation, size, phase_in, shock.until))
     return sorted(changes, key=lambda change: change.year)
+
+
+def require_in_horizon(year: int, years: range, place: str, what: str) -> None:
+    if year not in years[1:]:
+        raise InputError(
+            f"{place}: the year {year} is outside the horizon. {what} can fall from {years[1]} to "
+            f"{years[-1]}; {years[0]} is the base year."
+        )
+
+
+def _routes(shock: Shock, name: str, cells: Positions, model: Model, place: str) -> Positions:
+    """A trade cost is between regions, unless the shock asks for a region's route to itself."""
+    if name != "trade_cost":
+        if shock.within_regions is not None:
+            raise InputError(f"{place}: within_regions is for trade_cost only.")
+        return cells
+    position = dict(zip(dimensions(name), np.unravel_index(cells, model.values[name].shape), strict=True))
+    between = position["origin"] != position["destination"]
+    named_itself = shock.within_regions is None and shock.origin and shock.destination and not between.any()
+    return cells if shock.within_regions or named_itself else cells[between]
+
+
+def steps(changes: Sequence[Change], baseline: Values, year: int, shocked: Values) -> Iterator[tuple[Change, Array]]:
+    """Apply the changes in force, into `shocked`. Gives each with the amounts by which it moved its cells."""
+    for change in changes:
+        if change.share(year):
+            if change.variable not in shocked:
+                shocked[change.variable] = np.array(baseline[change.variable])
+            before = shocked[change.variable].flat[change.cells]
+            shocked[change.variable].flat[change.cells] = after = change.applied_to(before, year)
+            with np.errstate(all="ignore"):
+                moved = after - before
+            yield change, moved
 
 
 def apply_shocks(changes: Sequence[Change], baseline: Values, year: int, model: Model) -> Values:
     """The shocked variables' values in one year. Refuses a value outside its variable's range."""
     shocked: Values = {}
-    for change in changes:
-        if change.year <= year:
-            values = shocked.setdefault(change.variable, np.array(baseline[change.variable]))
-            with np.errstate(over="ignore"):
-                if change.operation == "percent":
-                    values[change.cells] *= 1 + change.size / 100
+    in_force = [change for change, _ in steps(changes, baseline, year, shocked)]
+    for name, values in shocked.items():
+        variable = templates().variables[name]
+        too_low = values <= 0 if variable.positive else values < variable.lowest
+        wrong = np.asarray(too_low | (values > variable.highest) | ~np.isfinite(values))
+        for change in reversed(in_force) if wrong.any() else ():
+            if change.variable == name and len(culprits := change.cells[wrong.flat[change.cells]]):
+                position = int(culprits[0])
+                if np.asarray(too_low).flat[position]:
+                    rule = "stay positive" if variable.positive else f"be at least {variable.lowest:g}"
                 else:
-                    values[change.cells] = change.size + (values[change.cells] if change.operation == "add" else 0)
-    for change in reversed(changes):
-        if change.year <= year:
-            _require_in_range(change, shocked, year, model)
+                    rule = f"be at most {variable.highest:g}" if np.isfinite(variable.highest) else "be finite"
+                raise InputError(
+                    f"{change.place}: {cell_labels(name, model, position)} would be {values.flat[position]:g} "
+                    f"in {year}, but it must {rule}."
+                )
     return shocked
-
-
-def _require_in_range(change: Change, shocked: Values, year: int, model: Model) -> None:
-    variable, values = templates().variables[change.variable], shocked[change.variable]
-    too_low = values <= 0 if variable.positive else values < variable.lowest
-    wrong = change.cells & (too_low | (values > variable.highest) | ~np.isfinite(values))
-    if wrong.any():
-        position = int(wrong.argmax())
-        if too_low.flat[position]:
-            rule = "stay positive" if variable.positive else f"be at least {variable.lowest:g}"
-        else:
-            rule = f"be at most {variable.highest:g}" if np.isfinite(variable.highest) else "be finite"
-        raise InputError(
-            f"{change.place}: {cell_labels(change.variable, model, position)} would be {values.flat[position]:g} "
-            f"in {year}, but it must {rule}."
-        )
-
-
-def idle_shocks(changes: Sequence[Change], model: Model) -> list[str]:
-    """Warnings about percentage changes of zero, which change nothing."""
-    touched, warnings = set(), {}
-    for change in changes:
-        values = model.values[change.variable][change.cells]
-        if change.operation == "percent" and change.variable not in touched and not values.any():
-            warnings[change.place] = (
-                f"{change.place} changes nothing: {change.variable} is zero there, and percent multiplies it. "
-                "Use add or value."
-            )
-        elif change.operation != "percent":
-            touched.add(change.variable)
-    return list(warnings.values())

@@ -11,6 +11,8 @@ from usage_term.errors import SolveError
 from usage_term.simulation.balanced_path import one_year_on
 from usage_term.simulation.cells import cell_labels
 from usage_term.simulation.experiment import Experiment
+from usage_term.simulation.forecasts import forecast_closure, forecast_hint, forecast_values
+from usage_term.simulation.idle_capital import restore_capital
 from usage_term.simulation.methods import new_methods
 from usage_term.simulation.shocks import apply_shocks
 from usage_term.solver.graph import Array, Values
@@ -34,11 +36,10 @@ KEPT = (
     "exports",
     "imports",
     "household_use",
+    "household_price",
     "regional_consumption",
     "regional_investment",
     "duty",
-    "terms_of_trade",
-    "real_exchange_rate",
     "walras_gap",
 )
 
@@ -113,14 +114,19 @@ def _grown(start: Values, new: Values, old: Values) -> Values:
 
 
 def baseline_years(experiment: Experiment, solvers: list[str]) -> Iterator[Solution]:
-    model = experiment.model
-    case = Case("baseline", model, experiment.baseline_closure, solvers)
+    model, targets, case = experiment.model, experiment.targets, None
     before = last = model.values
     for year, trend in zip(experiment.years, experiment.trends, strict=True):
+        fixed = forecast_closure(experiment.baseline_closure, targets, year)
+        if case is None or not all(np.array_equal(fixed[name], case.system.fixed[name]) for name in fixed):
+            case = Case("baseline", model, fixed, solvers)
         values = last | trend | (_carried(last) if year > experiment.years[0] else {})
-        solution = case.solve(
-            year, values, last, [last, one_year_on(last, experiment.scenario.baseline), _grown(last, last, before)]
-        )
+        values |= forecast_values(targets, year, last, model.values | trend)
+        guesses = [last, one_year_on(last, experiment.scenario.baseline), _grown(last, last, before)]
+        try:
+            solution = case.solve(year, values, last, guesses)
+        except SolveError as error:
+            raise SolveError(f"{error}{forecast_hint(targets, year, model)}") from None
         solved = solution.values | labor_module.as_baseline(solution.values)
         before, last = (last if year > experiment.years[0] else solved), solved
         yield replace(solution, values=solved)
@@ -135,9 +141,12 @@ def both_cases(
     base_year = next(years)
     yield base_year, base_year
     last_reference = last = last_guess = base_year.values
+    idle = np.zeros(last["capital"].shape)
     for year, reference in zip(experiment.years[1:], years, strict=False):
-        values = reference.values | _carried(last)
+        values = reference.values | ({} if experiment.static else _carried(last))
         values |= apply_shocks(experiment.changes, values, year, model)
+        if not experiment.static:
+            values["capital_stock"], idle = restore_capital(idle, last, values)
         same_deviation = _grown(reference.values, last, last_reference)
         solution = case.solve(year, values, last, [same_deviation, _grown(same_deviation, last, last_guess)])
         last_reference, last, last_guess = reference.values, solution.values, same_deviation

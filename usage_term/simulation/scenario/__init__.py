@@ -9,12 +9,14 @@ from usage_term.errors import InputError, suggestion
 from usage_term.files.text import read_toml
 from usage_term.resources import RUNS
 from usage_term.simulation.scenario.baseline import BaselineSection
-from usage_term.simulation.scenario.closure import ClosureSection
+from usage_term.simulation.scenario.closure import ClosureSection, Swap
 from usage_term.simulation.scenario.database import DatabaseSection
 from usage_term.simulation.scenario.elasticities import ElasticitiesSection
+from usage_term.simulation.scenario.forecast import Forecast
 from usage_term.simulation.scenario.labor import LaborSection
 from usage_term.simulation.scenario.section import Section, Whole, worded
 from usage_term.simulation.scenario.shock import Shock
+from usage_term.simulation.scenario.welfare import WelfareSection
 
 FORMAT_VERSION = 1
 
@@ -34,6 +36,9 @@ class Scenario(Section):
     labor: LaborSection = LaborSection()
     elasticities: ElasticitiesSection = ElasticitiesSection()
     closure: ClosureSection = ClosureSection()
+    welfare: WelfareSection = WelfareSection()
+    swap: list[Swap] = Field(default_factory=list)
+    forecast: list[Forecast] = Field(default_factory=list)
     shock: list[Shock] = Field(default_factory=list)
 
     _source: str = PrivateAttr("scenario")

@@ -1,13 +1,53 @@
-"""[closure]"""
+"""[closure] and [[swap]]"""
 
-from typing import Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field, field_validator
 
+from usage_term.errors import label_key, suggestion
 from usage_term.simulation.scenario.section import Section
+from usage_term.simulation.scenario.shock import Selection
+
+CLOSURES = ("paper", "market_clearing_wages", "fixed_real_wages", "fixed_trade_balance", "short_run", "long_run")
 
 
 class ClosureSection(Section):
+    """What is exogenous in the policy run."""
+
+    name: str | Annotated[list[str], Field(min_length=1)] = Field(
+        "paper", description=f"One or a list of: {', '.join(CLOSURES)}"
+    )
     tariff_revenue: Literal["pooled", "per_person", "labor_tax", "saved"] = Field(
         "pooled", description="How the revenue from a change in tariffs returns"
     )
+
+    @field_validator("name")
+    @classmethod
+    def _known(cls, given: str | list[str]) -> str | list[str]:
+        known = {name.replace("_", ""): name for name in CLOSURES}
+
+        def proper(name: str) -> str:
+            key = label_key(name).replace("_", "").replace("-", "")
+            if key not in known:
+                raise ValueError(f'no closure "{name}". {suggestion(name, CLOSURES)}')
+            return known[key]
+
+        return proper(given) if isinstance(given, str) else list(map(proper, given))
+
+    @property
+    def names(self) -> list[str]:
+        return [self.name] if isinstance(self.name, str) else self.name
+
+
+def _as_selection(given: Any) -> Any:
+    return {"variable": given} if isinstance(given, str) else given
+
+
+Side = Annotated[Selection, BeforeValidator(_as_selection)]
+
+
+class Swap(Section):
+    """Changes the policy run's closure. A side is a name, or cells: {variable = "output", region = "IN"}."""
+
+    fix: Side = Field(description="Becomes exogenous, on its baseline path", examples=["real_investment"])
+    free: Side = Field(description="Becomes endogenous", examples=["national_investment_shift"])

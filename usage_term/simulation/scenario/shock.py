@@ -1,41 +1,80 @@
 """[[shock]]"""
 
-from typing import Self
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from usage_term.simulation.scenario.section import Labels, Number, Section, Years
+from usage_term.simulation.scenario.section import Labels, Number, Section, Whole, Years
 
 OPERATIONS = ("percent", "add", "value")
+DIMENSIONS = ("industry", "region", "occupation", "status", "origin", "destination", "from_occupation")
+Row = dict[str, str | Whole | Number]
 
 
 class Selection(Section):
     """Cells of one variable. An omitted dimension means all."""
 
-    variable: str
-    industry: Labels | None = None
-    region: Labels | None = None
-    occupation: Labels | None = None
-    status: Labels | None = None
-    origin: Labels | None = None
-    destination: Labels | None = None
-    from_occupation: Labels | None = None
+    variable: str = Field(description="`usage-term variables` lists them", examples=["tariff"])
+    industry: Labels | None = Field(
+        None, description="One label or a list; an omitted dimension means all", examples=["MetalProds"]
+    )
+    region: Labels | None = Field(None, description="The same for regions", examples=[["IN", "OH"]])
+    occupation: Labels | None = Field(None, description="The same for occupations", examples=["Production"])
+    status: Labels | None = Field(None, description='"empl", "S" or "L"', examples=["S"])
+    origin: Labels | None = Field(None, description="The region that goods or people leave", examples=["IN"])
+    destination: Labels | None = Field(None, description="The region that they go to", examples=["OH"])
+    from_occupation: Labels | None = Field(None, description="The occupation that people leave", examples=["Sales"])
 
     @property
     def chosen(self) -> dict[str, list[str]]:
-        dims = [name for name in Selection.model_fields if name != "variable"]
-        return {dim: labels for dim in dims if (labels := getattr(self, dim)) is not None}
+        return {dim: labels for dim in DIMENSIONS if (labels := getattr(self, dim)) is not None}
 
 
-class Shock(Selection):
-    years: Years | None = Field(None, description="Applied in each; by default the first year after the base year")
-    percent: Number | None = None
-    add: Number | None = None
-    value: Number | None = None
+class FromTable(Section):
+    """An entry whose keys may come from a table, row by row. A resolved scenario holds the rows in its place."""
+
+    table: str | None = Field(None, description="A CSV or xlsx file with these keys as columns", examples=["my.csv"])
+    sheet: str | None = Field(None, description="The table's sheet, in a workbook", examples=["Sheet1"])
+    rows: Annotated[list[Row], Field(min_length=1)] | None = Field(None, repr=False)
+    read_from: str | None = Field(None, repr=False)
+
+    @property
+    def has_rows(self) -> bool:
+        return self.table is not None or self.rows is not None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if self.table is not None and self.rows is not None:
+            raise ValueError("give table or rows, not both.")
+        if self.sheet is not None and self.table is None:
+            raise ValueError("sheet has no meaning without table.")
+        return self
+
+
+class Shock(FromTable, Selection):
+    """A change in the policy run. Give one of percent, add and value."""
+
+    years: Years | None = Field(
+        None, description="Applied in each; by default the first year after the base year", examples=[[2014, 2015]]
+    )
+    percent: Number | None = Field(None, description="Multiplies the variable; it compounds and stays", examples=[-10])
+    add: Number | None = Field(None, description="Adds to it, in its units; a rate of 25% is 0.25", examples=[0.25])
+    value: Number | None = Field(None, description="Sets it", examples=[0.25])
+    phase_in: Annotated[Whole, Field(ge=1)] | None = Field(
+        None, description="Reach the full size in this many equal yearly steps", examples=[3]
+    )
+    until: Whole | None = Field(None, description="The last year in force; by default it stays", examples=[2018])
+    within_regions: Annotated[bool, Field(strict=True)] | None = Field(
+        None, description="Whether trade_cost also changes from a region to itself", examples=[True]
+    )
+    group: Annotated[str, Field(min_length=1)] | None = Field(
+        None, description="Its group in `usage-term decompose`; by default the variable", examples=["Our tariffs"]
+    )
 
     @model_validator(mode="after")
     def _one_size(self) -> Self:
-        if len([name for name in OPERATIONS if getattr(self, name) is not None]) != 1:
+        sizes = sum(getattr(self, name) is not None for name in OPERATIONS)
+        if sizes > 1 or not (sizes or self.has_rows):
             raise ValueError("give exactly one of percent, add and value.")
         if self.percent is not None and self.percent < -100:
             raise ValueError(f"percent = {self.percent:g} is a cut of more than 100%.")

@@ -1,0 +1,27 @@
+"""[[forecast]]"""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from usage_term.simulation.scenario.section import Labels, Number, Years
+from usage_term.simulation.scenario.shock import FromTable
+
+Growth = Annotated[Number, Field(gt=-50, le=50)]
+
+
+class Forecast(FromTable):
+    """A path that the baseline must follow."""
+
+    variable: Literal["real_gdp", "employment", "workforce"] = Field(description="What is forecast")
+    region: Labels | None = Field(None, description="Each of these; by default the nation as a whole", examples=["IN"])
+    years: Years | None = Field(None, description="By default every year after the base year", examples=[[2014, 2015]])
+    percent: Growth | list[Growth] | None = Field(
+        None, description="Growth from the year before: one number, or one for each year", examples=[[2.5, 2.9]]
+    )
+
+    @model_validator(mode="after")
+    def _has_growth(self) -> Self:
+        if self.percent is None and not self.has_rows:
+            raise ValueError("give percent, the growth from the year before, or a table.")
+        return self

@@ -1,0 +1,72 @@
+"""Tables of shocks and forecasts. Each row is one entry, which takes its other keys from the scenario."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, TypeVar
+
+from usage_term.errors import InputError
+from usage_term.files.tables import read_table
+from usage_term.simulation.scenario import Scenario
+from usage_term.simulation.scenario.shock import DIMENSIONS, OPERATIONS, FromTable
+
+Entry = TypeVar("Entry", bound=FromTable)
+EVERY_LABEL = "all"
+_WHOLE = ("year", "until", "phase_in")
+_COLUMNS = {"shock": (DIMENSIONS, (*_WHOLE, *OPERATIONS)), "forecast": (("region",), ("year", "percent"))}
+
+
+def with_tables_read(scenario: Scenario) -> Scenario:
+    """The same scenario with each table's rows in place of its path, so that the results record them."""
+    changes = {
+        section: [
+            _read(entry, section, scenario._folder, f"{scenario._source}, {section} {number}")
+            for number, entry in enumerate(getattr(scenario, section), 1)
+        ]
+        for section in _COLUMNS
+        if any(entry.table is not None for entry in getattr(scenario, section))
+    }
+    return scenario.updated(**changes) if changes else scenario
+
+
+def _read(entry: FromTable, section: str, folder: Path, place: str) -> dict[str, Any]:
+    keys = entry.model_dump(exclude_none=True, exclude={"table", "sheet"})
+    if entry.table is None:
+        return keys
+    path = folder / Path(entry.table).expanduser()
+    if not path.exists():
+        path = folder / entry.table.replace("\\", "/")  # A scenario written on Windows
+    labels, numbers = _COLUMNS[section]
+    try:
+        table = read_table(path, labels=labels, numbers=numbers, optional=(*labels, *numbers), sheet=entry.sheet)
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+    rows = []
+    for number, cells in zip(table.frame.index.tolist(), table.frame.to_dict("records"), strict=True):
+        row: dict[str, Any] = {"row": number}
+        for column, cell in cells.items():
+            if cell != "" and cell == cell:
+                row[column] = int(cell) if column in _WHOLE and cell.is_integer() else cell
+            elif column in (*labels, "year"):
+                # A blank could mean "all" or "as above".
+                every = f', or write "{EVERY_LABEL}"' if column != "year" else ""
+                raise InputError(f"{place}: {table.place(number)}: {column} is blank. Fill it in{every}.")
+        rows.append(row)
+    return keys | {"rows": rows, "read_from": table.source.replace(str(path), path.name)}
+
+
+def entries(entry: Entry, place: str) -> Iterator[tuple[str, Entry]]:
+    """The entry or its rows, each with its place. A row with "all" comes first, so that a narrower one can amend it."""
+    if entry.rows is None:
+        yield place, entry
+        return
+    shared = entry.model_dump(exclude_none=True, exclude={"rows", "read_from"})
+
+    def breadth(numbered: tuple[int, dict[str, Any]]) -> int:
+        return sum(str(cell).casefold() == EVERY_LABEL for cell in numbered[1].values())
+
+    for number, row in sorted(enumerate(entry.rows, 1), key=breadth, reverse=True):
+        here = ", ".join(filter(None, [place, entry.read_from, f"row {row.get('row', number)}"]))
+        keys = {"years" if key == "year" else key: cell for key, cell in row.items() if key != "row"}
+        if twice := keys.keys() & shared.keys():
+            raise InputError(f"{here}: {min(twice)} is given both in the scenario and in the table. Keep one.")
+        yield here, entry.checked(shared | keys, here)

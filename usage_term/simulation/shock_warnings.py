@@ -1,0 +1,92 @@
+"""Shocks that are valid, but are unlikely to do what was meant."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from usage_term.core.model import Model, templates
+from usage_term.simulation.cells import description, in_use
+from usage_term.simulation.closure import Closure
+from usage_term.simulation.shocks import Change, steps
+from usage_term.solver.graph import Values
+
+IMPLAUSIBLE_RATE = 3.0
+
+
+def shock_warnings(
+    changes: Sequence[Change], model: Model, closure: Closure, trends: dict[int, Values], source: str
+) -> list[str]:
+    """`trends` has the baseline's exogenous values by year."""
+    effective = _effective(changes, model, trends)
+    by_shock: dict[int, list[Change]] = {}
+    for change in changes:
+        by_shock.setdefault(change.shock, []).append(change)
+    warnings = []
+    for number, parts in sorted(by_shock.items()):
+        place = f"{source}, shock {number}"
+        if cause := _undone_by(closure, parts) or (number not in effective and _why_idle(parts, model)):
+            warnings.append(f"{place} changes nothing: {cause}.")
+        elif doubt := next(filter(None, (_doubt(change, trends) for change in parts)), None):
+            warnings.append(doubt)
+    return warnings
+
+
+def _effective(changes: Sequence[Change], model: Model, trends: dict[int, Values]) -> set[int]:
+    """The shocks that in some year move a cell that is not empty, and that no later `value` sets again."""
+    # Before solving, the baseline's value of a variable that a swap fixed is unknown.
+    found = {
+        c.shock for c in changes if not templates().variables[c.variable].fixed and (c.size or c.operation == "value")
+    }
+    shocks = {change.shock for change in changes}
+    used = {name: in_use(name, model) for name in {change.variable for change in changes}}
+    for year, trend in trends.items():
+        if found == shocks:
+            break
+        open_cells = {name: np.array(cells) for name, cells in used.items()}
+        for change, moved in reversed(list(steps(changes, model.values | trend, year, {}))):
+            if moved[open_cells[change.variable].flat[change.cells]].any():
+                found.add(change.shock)
+            if change.operation == "value" and change.share(year) == 1:
+                open_cells[change.variable].flat[change.cells] = False
+    return found
+
+
+def _undone_by(closure: Closure, parts: Sequence[Change]) -> str | None:
+    name = parts[0].variable
+    if name == "foreign_financing" and closure.static:
+        return "a comparative-static closure accumulates no foreign liabilities"
+    if name == "capital_in_use":
+        free = ~closure.fixed["capital_stock"]
+        if any(free.flat[change.cells].any() for change in parts):
+            return "where the closure frees capital_stock, it makes up for any change in capital_in_use"
+    return None
+
+
+def _why_idle(parts: Sequence[Change], model: Model) -> str:
+    name, cells = parts[0].variable, np.concatenate([change.cells for change in parts])
+    if not len(cells):
+        return "it selects no route between two regions. Set within_regions = true for a region's route to itself"
+    if not in_use(name, model).flat[cells].any():
+        return f"the database has no flow there for {name} to act on"
+    if (
+        any(change.operation == "percent" and change.size for change in parts)
+        and not model.values[name].flat[cells].any()
+    ):
+        return f"{name} is zero there, and percent multiplies it. Use add or value"
+    return f"it leaves {name} as it was, or a later shock's value replaces it"
+
+
+def _doubt(change: Change, trends: dict[int, Values]) -> str | None:
+    name, size = change.variable, change.size
+    if name == "tariff" and change.operation == "percent" and size > 0:
+        return (
+            f"{change.place} multiplies the existing tariff rate by {1 + size / 100:g}. "
+            f"For a further tariff of {size:g}%, write add = {size / 100:g}."
+        )
+    if description(name)[1] == "rate" and change.operation != "percent" and size >= IMPLAUSIBLE_RATE:
+        return f"{change.place}: {name} is a rate, so {size:g} is {size:.0%}. For {size:g}%, write {size / 100:g}."
+    if change.operation == "value" and size and description(name)[1] == "index":
+        first, *_, last = trends.values()
+        if name in first and not np.array_equal(first[name].flat[change.cells], last[name].flat[change.cells]):
+            return f"{change.place}: value holds {name} still, while in the baseline it has a trend. percent keeps it."
+    return None

@@ -1,0 +1,79 @@
+"""Whether a closure determines the model's variables, judged in the base year before anything is solved."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from usage_term.core.model import Model, templates
+from usage_term.solver.diagnosis import structural_fault
+from usage_term.solver.graph import Array
+from usage_term.solver.system import Fixed, Problem, System
+
+# These move with the exchange rate when nothing real changes, so any of them can be the numeraire.
+NOMINAL = (
+    "exchange_rate",
+    "price",
+    "domestic_price",
+    "factor_price",
+    "rental",
+    "labor_price",
+    "capital_price",
+    "consumer_price",
+    "national_consumer_price",
+    "luxury_spending",
+    "household_spending",
+    "government_unit_cost",
+    "government_spending",
+    "wages_paid",
+    "labor_income",
+    "regional_income",
+    "gdp_income",
+    "gdp_expenditure",
+)
+FACTORIZE_UP_TO = 12_000  # Unknowns; a larger Jacobian takes longer to factorize than the run does to solve.
+NEARLY_SINGULAR = 1e-10
+
+
+def closure_fault(model: Model, fixed: Fixed) -> str | None:
+    """Why a square closure has no single solution, or None."""
+    if not any(fixed[name].any() for name in NOMINAL):
+        return (
+            "No price or money value is left exogenous, so nothing sets the price level. "
+            "Free exchange_rate only in return for another numeraire, such as national_consumer_price."
+        )
+    point = System(templates(), model.labels, model.values, model.default_closure()).complete(model.values)
+    system = System(templates(), model.labels, point, fixed)
+    if fault := structural_fault(system):
+        return f"It is structurally singular: {fault}."
+    if system.size > FACTORIZE_UP_TO:
+        return None
+    return _numerical_fault(system, Problem(system, point).jacobian(system.unknowns(point)))
+
+
+def _numerical_fault(system: System, jacobian: sparse.csr_array) -> str | None:
+    """Inverse iteration finds the direction in which the unknowns can move while the equations hardly notice."""
+    random = np.random.default_rng(0)
+    # The small diagonal lets an exactly singular matrix be factorized.
+    factors = splu((jacobian + sparse.diags_array(1e-14 * random.uniform(1, 2, system.size))).tocsc())
+    direction = random.normal(size=system.size)
+    for _ in range(2):
+        rows = factors.solve(direction, "T")
+        direction = factors.solve(rows / np.linalg.norm(rows))
+        direction /= np.linalg.norm(direction)
+    if np.linalg.norm(jacobian @ direction) > NEARLY_SINGULAR:
+        return None
+
+    def leading(vector: Array, name_of: Callable[[int], str]) -> str:
+        examples: dict[str, str] = {}
+        for position in np.argsort(-np.abs(vector))[:200]:
+            if abs(vector[position]) > 1e-3 * np.abs(vector).max():
+                name = name_of(int(position))
+                examples.setdefault(name.partition("[")[0], name)
+        return ", ".join(list(examples.values())[:4])
+
+    return (
+        f"It is singular in the base year: {leading(direction, system.column_name)} can move with no effect on what "
+        f"is fixed, and these equations repeat or contradict others: {leading(rows, system.row_name)}."
+    )
