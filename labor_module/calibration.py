@@ -18,7 +18,8 @@ class Assumptions:
     dismissal_floor: float = 0.05
     vacancy_floor: float = 0.02
     continuation_rate: float | Array = 0.98  # One number, or an array [occupation, activity, region].
-    workforce_growth: float = 0.0
+    workforce_growth: float | Array = 0.0  # One number, or an array [region].
+    entrant_pattern: float | Array = 1.0  # Base-year entrants per job [occupation, region] are in proportion to it.
     peak_acceptance: float = 0.95  # Sets the number of entrants, unless non_employment_rate is given.
     non_employment_rate: float | None = None
     closeness: Array | None = None
@@ -76,16 +77,16 @@ def _stationary_state(jobs: Array, offers: Offers, carried: Array, assumptions: 
     """Iterate on the acceptance ratios. Given them, every stock is linear in the one rate of entry."""
     incumbents, short_carried, long_carried = carried.transpose(1, 0, 2)
     quit_rate, nobody = assumptions.mobility.quit_rate, np.zeros(jobs.shape)
-    acceptance = np.full(jobs.shape, assumptions.peak_acceptance)
+    acceptance, pattern = np.full(jobs.shape, assumptions.peak_acceptance), nobody + assumptions.entrant_pattern
     for _ in range(20_000):
         hired = offers.hired_share(acceptance).transpose(1, 0, 2)
         unforced = 1 - incumbents * (1 - quit_rate - hired[0])
         dismissal = np.maximum(assumptions.dismissal_floor, assumptions.vacancy_floor - unforced / incumbents)
         vacancies = unforced + dismissal * incumbents
-        # First index: without entrants, and the addition for one entrant per job.
-        short = np.array([incumbents * (quit_rate + dismissal), 1 - hired[3]])
+        # First index: without entrants, and the addition for a rate of entry of one.
+        short = np.array([incumbents * (quit_rate + dismissal), pattern * (1 - hired[3])])
         long = short * short_carried * (1 - hired[1]) / (1 - long_carried * (1 - hired[2]))
-        category = np.stack([[incumbents, nobody], short * short_carried, long * long_carried, [nobody, nobody + 1]], 2)
+        category = np.stack([[incumbents, nobody], short * short_carried, long * long_carried, [nobody, pattern]], 2)
         outside = [offers.outside_offers(part)[0] for part in category]
         needed = (vacancies / assumptions.peak_acceptance - outside[0]) / outside[1]
         if assumptions.non_employment_rate is None:
@@ -109,7 +110,7 @@ def _stationary_state(jobs: Array, offers: Offers, carried: Array, assumptions: 
             "some incumbents, and that peak_acceptance is at most 1 or non_employment_rate is not too low."
         )
     return {
-        "base_entrants": entry,
+        "base_entrants": entry * pattern,
         "acceptance": acceptance,
         "vacancies": vacancies,
         "dismissal_rate": dismissal,

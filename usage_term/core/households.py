@@ -4,7 +4,7 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from labor_module.declarations import fix, parameter, positive
+from labor_module.declarations import fix, parameter, positive, real
 from usage_term.core.benchmark import Benchmark, CoreParameters
 from usage_term.core.ces import shares
 from usage_term.solver.graph import Values
@@ -15,7 +15,12 @@ def declare(m: pyo.Block) -> None:
     m.luxury_share = parameter(m.goods, m.regions, doc="Share of the good's consumption that is above subsistence")
     m.base_population = parameter(m.regions, doc="Base-year workforce per job")
     m.subsistence = positive(m.regions, doc="Subsistence needs per person [index]")
-    fix(m.subsistence)
+    # These two are in no equation: the population projection reads them between the years.
+    m.fertility = real(m.regions, start=1, low=0, high=10, doc="Birth rates, with a demographic workforce [index]")
+    m.immigration = real(
+        m.regions, start=1, low=0, high=20, doc="Net immigration, with a demographic workforce [index]"
+    )
+    fix(m.subsistence, m.fertility, m.immigration)
     m.population = positive(m.regions, doc="The workforce: employed and non-employed [index]")
     m.consumer_price = positive(m.regions, doc="Consumer prices, with base-year weights [index]")
     m.luxury_spending = positive(m.regions, doc="Household spending above subsistence [index]")

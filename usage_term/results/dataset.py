@@ -14,6 +14,7 @@ from usage_term import __version__
 from usage_term.database.schema import checksum
 from usage_term.results.catalogue import CATALOGUE
 from usage_term.results.extras import extra_variables
+from usage_term.results.population import population_results
 from usage_term.results.worker_flows import flow_factors
 from usage_term.simulation.experiment import Experiment
 from usage_term.solver.solve import Solution
@@ -48,6 +49,7 @@ def build_dataset(experiment: Experiment, solved: Sequence[tuple[Solution, Solut
         },
     )
     dataset.update(flow_factors(cases, database.occupation.values, database.region.values))
+    dataset.update(population_results(experiment, cases))
     for name in ("state_share", "occupation_share"):
         if name in database:
             dataset[name] = database[name]

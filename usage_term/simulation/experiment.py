@@ -19,6 +19,7 @@ from usage_term.simulation.scenario.rows import with_tables_read
 from usage_term.simulation.shock_warnings import shock_warnings
 from usage_term.simulation.shocks import Change, apply_shocks, resolve_shocks
 from usage_term.simulation.trends import trend_values
+from usage_term.simulation.workforce import Workforce, demographic_workforce, require_projection
 from usage_term.solver.graph import Array, Values
 from usage_term.solver.system import Fixed
 
@@ -39,6 +40,7 @@ class Experiment:
     targets: list[Target]  # The forecasts that the baseline follows.
     static: bool  # Whether each year of the policy run starts from the baseline's stocks.
     recorded: list[str]  # The variables that are shocked, swapped or found, which the results keep.
+    workforce: Workforce | None  # The population projection, which replaces the trend in entrants.
 
 
 def open_database(scenario: Scenario) -> xr.Dataset:
@@ -53,15 +55,21 @@ def prepare(scenario: Scenario, database: xr.Dataset | None = None) -> Experimen
     scenario = with_tables_read(scenario)
     database = open_database(scenario) if database is None else database
     years = _years(scenario, int(database.attrs["base_year"]))
+    workforce = demographic_workforce(scenario, database)
+    labor, trending = labor_assumptions(scenario, database), scenario
+    if workforce:
+        labor = workforce.calibrated(labor)
+        trending = scenario.updated(baseline={"workforce_growth": workforce.trend_growth()})
     try:
-        model = calibrate(database, _core_parameters(scenario, database), labor_assumptions(scenario, database))
+        model = calibrate(database, _core_parameters(trending, database), labor)
     except CalibrationError as error:
         raise InputError(f"{scenario._source}, labor: {error}") from None
-    trends = [trend_values(scenario.baseline, model, elapsed) for elapsed in range(len(years))]
+    trends = [trend_values(trending.baseline, model, elapsed) for elapsed in range(len(years))]
     aggregation = database.attrs.get("aggregation", "")
     targets = resolve_forecasts(scenario, model, years, aggregation)
     closure = policy_closure(scenario, model, aggregation)
     changes = resolve_shocks(scenario, model, closure.fixed, years, aggregation)
+    require_projection(changes, workforce, closure.static)
     for year, trend in zip(years, trends, strict=True):
         apply_shocks(changes, model.values | trend, year, model)
     warnings = [*database.attrs.get("warnings", "").splitlines(), *closure.warnings]
@@ -70,7 +78,18 @@ def prepare(scenario: Scenario, database: xr.Dataset | None = None) -> Experimen
     recorded = sorted({*(c.variable for c in changes), *closure.swapped, *(target.shift for target in targets)})
     closures = baseline_closure(model), closure.fixed
     return Experiment(
-        scenario, database, model, years, trends, *closures, changes, warnings, targets, closure.static, recorded
+        scenario,
+        database,
+        model,
+        years,
+        trends,
+        *closures,
+        changes,
+        warnings,
+        targets,
+        closure.static,
+        recorded,
+        workforce,
     )
 
 

@@ -6,19 +6,27 @@ import xarray as xr
 from labor_module import Assumptions, closeness_from_moves
 from labor_module.closeness import PAPER_OCCUPATIONS
 from usage_term.database.schema import labels_of
+from usage_term.demography.closeness import onet_closeness
+from usage_term.demography.migration import observed_migration
 from usage_term.errors import InputError, find_label, label_key, suggestion
 from usage_term.files.tables import read_matrix
 from usage_term.simulation.scenario import Scenario
 from usage_term.solver.graph import Array
 
-NAMED_CLOSENESS = ("neutral", "paper", "paper_reweighted")
+NAMED_CLOSENESS = ("neutral", "paper", "paper_reweighted", "onet")
 
 
 def labor_assumptions(scenario: Scenario, database: xr.Dataset) -> Assumptions:
     labor = scenario.labor
+    region_weights = outside_share = None
+    if labor.migration == "observed":
+        region_weights, outside_share = observed_migration(database, f"{scenario._source}, labor, migration")
+        # Where people move more than most, the share who want to leave must still be a probability.
+        outside_share = outside_share / np.maximum(1, outside_share * labor.mobility.wishes()[0].max())
     return Assumptions(
         mobility=labor.mobility,
         supply_elasticity=labor.supply_elasticity,
+        prospect_elasticity=labor.prospect_elasticity,
         wage_speed=labor.wage_speed,
         dismissal_floor=labor.dismissal_floor,
         vacancy_floor=labor.vacancy_floor,
@@ -27,6 +35,8 @@ def labor_assumptions(scenario: Scenario, database: xr.Dataset) -> Assumptions:
         peak_acceptance=labor.peak_acceptance,
         non_employment_rate=labor.non_employment_rate,
         closeness=_closeness(scenario, database),
+        region_weights=region_weights,
+        outside_share=outside_share,
     )
 
 
@@ -35,9 +45,11 @@ def _closeness(scenario: Scenario, database: xr.Dataset) -> Array | None:
     occupations = labels_of(database, "occupation")
     if label_key(choice) == "neutral":
         return None
+    if label_key(choice) == "onet":
+        return onet_closeness(database, place)
     if label_key(choice) in NAMED_CLOSENESS:
         if sorted(occupations) != sorted(PAPER_OCCUPATIONS):
-            raise InputError(f'{place}: "{choice}" needs the ten occupations of aggregation "paper".')
+            raise InputError(f'{place}: "{choice}" needs the ten occupations of aggregation "paper". "onet" suits any.')
         jobs = database.jobs.sum(["industry", "region"]).sel(occupation=list(PAPER_OCCUPATIONS)).values
         matrix = (
             closeness_from_moves() if label_key(choice) == "paper" else closeness_from_moves(employment_shares=jobs)

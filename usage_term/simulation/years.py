@@ -121,6 +121,8 @@ def baseline_years(experiment: Experiment, solvers: list[str]) -> Iterator[Solut
         if case is None or not all(np.array_equal(fixed[name], case.system.fixed[name]) for name in fixed):
             case = Case("baseline", model, fixed, solvers)
         values = last | trend | (_carried(last) if year > experiment.years[0] else {})
+        if experiment.workforce and year > experiment.years[0]:
+            values |= experiment.workforce.next_year(last, values, year - experiment.years[0])
         values |= forecast_values(targets, year, last, model.values | trend)
         guesses = [last, one_year_on(last, experiment.scenario.baseline), _grown(last, last, before)]
         try:
@@ -144,6 +146,9 @@ def both_cases(
     idle = np.zeros(last["capital"].shape)
     for year, reference in zip(experiment.years[1:], years, strict=False):
         values = reference.values | ({} if experiment.static else _carried(last))
+        if experiment.workforce and not experiment.static:
+            drivers = values | apply_shocks(experiment.changes, values, year, model)
+            values |= experiment.workforce.next_year(last, drivers, year - experiment.years[0])
         values |= apply_shocks(experiment.changes, values, year, model)
         if not experiment.static:
             values["capital_stock"], idle = restore_capital(idle, last, values)

@@ -10,7 +10,9 @@ Growth = Annotated[Number, Field(ge=-0.1, le=0.15)]
 
 
 class BaselineSection(Section):
-    workforce: Literal["trend"] = Field("trend", description="Where entrants and exits come from")
+    workforce: Literal["trend", "demographic"] = Field(
+        "trend", description="Entrants and exits: a steady trend, or a projection of the US population"
+    )
     workforce_growth: Growth = Field(0.005, description="Yearly growth of entrants, as a fraction")
     productivity_growth: Growth = Field(0.015, description="Yearly growth of labor productivity")
     world_growth: Growth | None = Field(None, description="Yearly growth of export demand; by default the two combined")

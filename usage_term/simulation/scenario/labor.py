@@ -35,7 +35,15 @@ class LaborSection(Section):
     long_run_discouragement: BelowOne = Field(
         Mobility.long_run_discouragement, description="P(L,unemp): long-run unemployed who do not look for work"
     )
-    closeness: str = Field("neutral", description='MF: "neutral", "paper", "paper_reweighted", or the path of a matrix')
+    closeness: str = Field(
+        "neutral", description='MF: "neutral", "paper", "paper_reweighted", "onet", or the path of a matrix'
+    )
+    migration: Literal["size", "observed"] = Field(
+        "size", description="Movers choose a region by its size, or as observed moves between US states"
+    )
+    prospect_elasticity: Annotated[NotNegative, Field(le=10)] = Field(
+        Assumptions.prospect_elasticity, description="Response of offers to the chance of being hired; 0 in the paper"
+    )
     benefits: Literal["baseline", "indexed"] = Field(
         "baseline", description="In the policy run, real benefits keep their baseline path or follow the average wage"
     )

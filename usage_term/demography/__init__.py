@@ -1,0 +1,1 @@
+"""US population, migration between states and closeness between occupations: options beyond the paper."""
