@@ -1,0 +1,1 @@
+"""Many runs of one scenario under different assumptions. `running.run_sweep` does it all."""

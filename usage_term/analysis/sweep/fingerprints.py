@@ -1,0 +1,54 @@
+"""Digests that say whether two cases, or two baselines, are the same."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+import numpy as np
+from pydantic import BaseModel
+
+from usage_term import __version__
+from usage_term.simulation.experiment import Experiment
+
+# Only these may differ between cases that share a baseline, so a key that is added later is safe by default.
+# wage_speed does not belong here: the policy run takes its parameters from the baseline's solution.
+POLICY_KEYS: dict[str, Any] = {"title": True, "shock": True, "labor": {"benefits"}}
+
+
+def fingerprints(experiment: Experiment, database_checksum: str, solvers: list[str]) -> tuple[str, str]:
+    """The baseline's and the whole case's. The numbers count too, since a file that a scenario names can change."""
+    baseline = _digest(
+        __version__,
+        solvers,
+        database_checksum,
+        experiment.scenario.model_dump(exclude=POLICY_KEYS),
+        experiment.model.values,
+        experiment.trends,
+    )
+    covered = ("database", "model", "trends")
+    rest = [getattr(experiment, field.name) for field in fields(experiment) if field.name not in covered]
+    return baseline, _digest(baseline, rest)
+
+
+def _digest(*parts: Any) -> str:
+    digest = hashlib.sha256()
+
+    def add(part: Any) -> None:
+        if isinstance(part, np.ndarray):
+            digest.update(repr(part.shape).encode() + np.ascontiguousarray(part).tobytes())
+        elif isinstance(part, BaseModel):
+            add(part.model_dump())
+        elif is_dataclass(part):
+            add([getattr(part, field.name) for field in fields(part)])
+        elif isinstance(part, Mapping):
+            add(list(part.items()))
+        elif isinstance(part, list | tuple):
+            digest.update(f"[{len(part)}".encode())
+            for each in part:
+                add(each)
+        else:
+            digest.update(f"{part!r},".encode())
+
+    add(parts)
+    return digest.hexdigest()[:32]

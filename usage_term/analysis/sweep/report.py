@@ -1,0 +1,133 @@
+"""A sweep's page and charts."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from usage_term.analysis.sweep.design import as_text
+from usage_term.analysis.sweep.findings import Findings, national
+from usage_term.analysis.sweep.statistics import INTERVALS
+from usage_term.analysis.sweep.tornado import tornado_chart
+from usage_term.results.charts.lines import line_chart
+from usage_term.results.charts.saving import save_chart
+from usage_term.results.report.page import Block, Notice, Section, Table, write_page
+from usage_term.results.report.record import assumptions, provenance
+
+CHARTED = ("employment", "wage", "real_gdp", "long_run_unemployed")
+MOST_NAMED_LINES, MOST_GRAY_LINES, MOST_BARS, MOST_CASES_LISTED = 8, 30, 15, 200
+_METHODS = {
+    "cases": "The cases are named in the sweep file. They count equally, and stand for no probabilities.",
+    "grid": "The cases are every combination of the listed values. They count equally, and stand for no probabilities.",
+    "stroud": "The cases are Stroud's quadrature points for independent, symmetric distributions. Means are exact if "
+    "an outcome is cubic in the parameters, and standard deviations if it is linear.",
+    "sobol": "The cases are a scrambled Sobol sample of independent distributions.",
+}
+
+
+def write_report(findings: Findings, folder: Path) -> None:
+    data, summary = findings.dataset, findings.summary()
+    table = summary[["units", "mean", "standard_deviation", "lower", "upper"]].rename_axis("Outcome")
+    table.columns = ["Units", "Mean", "Standard deviation", "Lower", "Upper"]
+    caption = f"In {findings.last_year}. Lower to upper: {INTERVALS[findings.sweep.method]}"
+    opening = [*map(Notice, findings.warnings()), _METHODS[findings.sweep.method], Table(table, caption, "z,.3f")]
+    sections = [Section("Summary", opening)]
+    charted = [*(outcome.name for outcome in findings.sweep.outcome), *CHARTED]
+    for number, name in enumerate(charted, 1):
+        if name not in findings.headlines.index.unique("outcome"):
+            sections.append(Section(name, ["It is zero in the baseline, so it has no percentage deviation."]))
+            continue
+        stem = name if name in CHARTED else f"{number}_{re.sub('[^a-z0-9]+', '_', name.lower())[:50].strip('_')}"
+        charts = dict(_charts(findings, name))
+        for kind, chart in charts.items():
+            save_chart(chart, folder / "charts", f"{stem}_{kind}")
+        sections.append(Section(findings.titles[name], [*charts.values(), *_indices(findings, name)]))
+    first = data.isel(run=int(data.solved.values.argmax()))
+    settings = assumptions(first.assign_attrs(scenario=first["scenario"].item()))
+    checksums = "; ".join(dict.fromkeys(filter(None, data.database_checksum.values)))
+    sections += [
+        Section("Cases", _cases(findings)),
+        Section(f"Assumptions of case {first.run.item()}", settings.blocks),
+        provenance(data.assign_attrs(database_checksum=checksums)),
+    ]
+    solved = f"{int(data.solved.sum())} of {data.sizes['run']} cases of {findings.sweep.scenario} solved"
+    write_page(folder / "report.html", data.title, sections, solved)
+
+
+def _charts(findings: Findings, name: str) -> Iterator[tuple[str, Figure]]:
+    title, method, rows = findings.titles[name], findings.sweep.method, findings.headlines.xs(name, level="outcome")
+    units = rows.index[0][0]
+    paths, moments = rows.droplevel("units").dropna(axis="columns"), national(findings.moments)
+    moments = moments.xs(name, level="outcome").droplevel("units")
+    failed = f" {len(findings.failures)} failed cases are left out." if findings.failures else ""
+    if method == "cases" and paths.shape[1] <= MOST_NAMED_LINES:
+        yield "paths", line_chart(paths, title=title, units=units, note=failed)
+    else:
+        bands, note = moments[["lower", "upper"]], f"Band: {INTERVALS[method]}."
+        if findings.sweep.distribution:
+            bands = bands.assign(**{str(n): moments["mean"] + n * moments.standard_deviation for n in (-1, 1)})
+            note += " Darker: the mean plus and minus one standard deviation."
+        gray = paths if paths.shape[1] <= MOST_GRAY_LINES or moments["mean"].isna().all() else None
+        note += failed + ("" if gray is None else " Gray: each case.")
+        mean = moments[["mean"]].rename(columns=str.title)
+        yield "fan", line_chart(mean, title=title, units=units, note=note, band=bands, background=gray)
+    if findings.effects.empty:
+        return
+    for year in _telling_years(paths):
+        effects = findings.effects[_rows(findings.effects, name, year)]
+        chart = _tornado(effects, method, f"{title} in {year}: what moves it", units, failed)
+        yield f"tornado_{year}", chart
+
+
+def _telling_years(paths: pd.DataFrame) -> list[int]:
+    """The year of the largest deviation, and the last."""
+    return sorted({int(paths.iloc[1:].mean(axis="columns").abs().idxmax()), int(paths.index[-1])})
+
+
+def _short(value: object) -> str:
+    text = as_text(value)
+    return text if len(text) <= 40 else f"...{text[-37:]}"
+
+
+def _tornado(effects: pd.DataFrame, method: str, title: str, units: str, failed: str) -> Figure:
+    if method == "cases":
+        labels, note = effects.parameter, f'Each case against "{effects.low.iloc[0]}".'
+    else:
+        labels = effects.parameter + "\n" + effects.low.map(_short) + " to " + effects.high.map(_short)
+        note = "Means over all values of the other parameters."
+    if "r_squared" in effects:
+        fit = effects.r_squared.iloc[0]
+        note = "From a linear fit to the cases" + (
+            "." if pd.isna(fit) else f", which explains {fit:.0%} of the variance."
+        )
+    effects = effects.set_axis(labels).iloc[(-abs(effects.at_high - effects.at_low)).to_numpy().argsort(kind="stable")]
+    if len(effects) > MOST_BARS:
+        note += f" The largest {MOST_BARS} of {len(effects)} are shown."
+    return tornado_chart(effects.iloc[:MOST_BARS], title=title, units=units, note=note + failed)
+
+
+def _indices(findings: Findings, name: str) -> list[Block]:
+    if findings.indices.empty:
+        return []
+    last = findings.indices[_rows(findings.indices, name, findings.last_year)].sort_values("total", ascending=False)
+    last.columns = ["Parameter", "First order", "± (95%)", "Total", "± (95%) "]
+    return [Table(last.reset_index(drop=True), f"Sobol indices in {findings.last_year}: shares of the variance")]
+
+
+def _rows(table: pd.DataFrame, name: str, year: int) -> pd.Series:
+    return (table.index.get_level_values("outcome") == name) & (table.index.get_level_values("year") == year)
+
+
+def _cases(findings: Findings) -> list[Block]:
+    cases = findings.cases().drop(columns=["weight", "solved", "failure", "warnings"]).rename_axis("Case")
+    listed = "Each case" if len(cases) <= MOST_CASES_LISTED else f"The first {MOST_CASES_LISTED} cases"
+    blocks: list[Block] = [Table(cases.iloc[:MOST_CASES_LISTED], listed, "z,.4g", folded=len(cases) > 12)]
+    if failures := list(findings.failures.items())[:MOST_CASES_LISTED]:
+        blocks.append(Table(pd.DataFrame(failures, columns=["Case", "Reason"]), "Failed cases"))
+    if draws := [
+        each.model_dump(exclude_none=True) | {"key": ", ".join(each.key)} for each in findings.sweep.distribution
+    ]:
+        blocks.append(Table(pd.DataFrame(draws), "Distributions", "g"))
+    return blocks

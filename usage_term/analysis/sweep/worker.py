@@ -1,0 +1,30 @@
+"""What runs on a worker. The Pyomo model is built at the first case and kept by `core.model.templates`."""
+
+import pickle
+from threading import Lock
+
+from threadpoolctl import threadpool_limits
+
+from usage_term.analysis.sweep.store import encode
+from usage_term.api import run_experiment
+from usage_term.errors import InputError, SolveError
+from usage_term.simulation.years import baseline_years
+from usage_term.solver.solve import Solution
+
+_one_at_a_time = Lock()  # Neither Pyomo's templates nor Ipopt can be shared by a worker's threads.
+_last_baseline: dict[str, list[Solution]] = {}
+
+
+def solve_case(packed: bytes, baseline_fingerprint: str, solvers: list[str]) -> bytes | str:
+    """The encoded results, or why there are none."""
+    with _one_at_a_time, threadpool_limits(1):
+        experiment = pickle.loads(packed)
+        try:
+            if baseline_fingerprint not in _last_baseline:
+                _last_baseline.clear()
+                _last_baseline[baseline_fingerprint] = list(baseline_years(experiment, solvers))
+            return encode(run_experiment(experiment, solvers, _last_baseline[baseline_fingerprint]).dataset)
+        except (SolveError, InputError) as error:
+            return str(error)
+        except Exception as error:  # Whatever happens to one case, the others go on.
+            return f"Unexpected {type(error).__name__}: {error}"
