@@ -6,7 +6,8 @@ import xarray as xr
 from pydantic import Field
 
 from usage_term.database.opening import open_database
-from usage_term.simulation.scenario.section import Section
+from usage_term.database.relocate import relocate
+from usage_term.simulation.scenario.section import Fraction, Section
 
 
 class DatabaseSection(Section):
@@ -14,6 +15,12 @@ class DatabaseSection(Section):
     aggregation: str | None = Field(
         None, description='"paper" (the default for shipped databases), "states", "tiny", or the path of a mapping'
     )
+    regional_shares: dict[str, dict[str, Fraction]] | None = Field(
+        None, description="Moves industries: {MachineEqp = {IN = 0.1}} puts a tenth of MachineEqp's jobs in IN"
+    )
 
     def open(self, folder: Path) -> xr.Dataset:
-        return open_database(self.name, self.aggregation, folder)
+        database = open_database(self.name, self.aggregation, folder)
+        if self.regional_shares:
+            return relocate(database, self.regional_shares, "database, regional_shares")
+        return database
