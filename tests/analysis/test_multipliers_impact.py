@@ -6,7 +6,13 @@ import usage_term
 from usage_term.database.load import load_database
 
 HEAD = '[database]\naggregation = "tiny"\n[horizon]\nlast_year = 2015\n'
-EXPORTS = '[[shock]]\nvariable = "export_demand"\nindustry = "MachineEqp"\nregion = "IN"\nyears = [2014, 2015]\npercent = -10\n'
+EXPORTS = """[[shock]]
+variable = "export_demand"
+industry = "MachineEqp"
+region = "IN"
+years = [2014, 2015]
+percent = -10
+"""
 PUBLIC = '[[shock]]\nvariable = "government_demand"\nregion = "IN"\nyears = [2015]\npercent = 5\n'
 OTHER = '[[shock]]\nvariable = "productivity"\npercent = 1\n'
 

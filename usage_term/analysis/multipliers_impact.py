@@ -55,14 +55,16 @@ def input_output_impact(experiment: Experiment) -> Array:
 
 def compare_impacts(experiment: Experiment, results: Results) -> xr.Dataset:
     """`impact` is the change from `baseline`. Input-output proportions are applied to each year's baseline level."""
-    data = results.dataset
-    earnings = (data.employment * data.wage).sum("occupation") / 1e6
+    data, database = results.dataset, experiment.database
+    # Results have one wage for an occupation and region, but pay per job differs between industries.
+    pay = database.wage_bill / database.jobs * data.wage / data.wage.isel(case=0, year=0, drop=True)
+    earnings = (data.employment * pay.fillna(0)).sum("occupation")
     measures = [data.output, earnings, data.employment.sum("occupation")]
     baseline, policy = np.stack([each.transpose("case", "year", "industry", "region").values for each in measures], 2)
     dims = ("year", "measure", "industry", "region")
     units = {"units": f"output and earnings in {data.output.units}; jobs in persons"}
     impact = np.concatenate([input_output_impact(experiment) * baseline, [policy - baseline]])
-    labels = {dim: labels_of(experiment.database, dim) for dim in ("industry", "region")}
+    labels = {dim: labels_of(database, dim) for dim in ("industry", "region")}
     return xr.Dataset(
         {"baseline": (dims, baseline, units), "impact": (("model", *dims), impact, units)},
         coords={"model": list(MODELS), "year": list(experiment.years), "measure": list(MEASURES), **labels},

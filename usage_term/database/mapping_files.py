@@ -34,6 +34,7 @@ class Section:
     lines: list[Line] = field(default_factory=list)
     rest: str | None = None
     base: str | None = None
+    counties: dict[str, object] | None = None  # The table [counties], which goes with the regions
 
     def add(self, member: str, group: str | None, place: str) -> None:
         if member in _THE_REST and group is not None:
@@ -97,6 +98,7 @@ def _from_toml(path: Path) -> dict[str, Section]:
     tables = read_toml(path)
     require_version(tables.pop("format_version", MAPPING_VERSION), MAPPING_VERSION, str(path))
     base = _word(tables.pop("base"), f"{path}, base") if "base" in tables else None
+    counties = tables.pop("counties", None)
     sections = {}
     for name, table in tables.items():
         dim = _dimension(name, "key", str(path))
@@ -107,6 +109,10 @@ def _from_toml(path: Path) -> dict[str, Section]:
         section = sections.setdefault(dim, Section(f"{path}, [{name}]"))
         if not (section.rest or section.base):
             section.base = base
+    if counties is not None:
+        if not isinstance(counties, dict) or "region" not in sections:
+            raise InputError(f"{path}: [counties] must be a table of options, and needs [regions] beside it.")
+        sections["region"].counties = counties
     return sections
 
 

@@ -8,12 +8,14 @@ import xarray as xr
 
 from usage_term.database.accounts import require_balance
 from usage_term.database.aggregation import Groups, aggregate_database
+from usage_term.database.counties.mapping import database_of_counties, has_counties
 from usage_term.database.exchange import is_master, read_database
 from usage_term.database.load import AGGREGATIONS, DATABASES, checked_aggregate, load_master, shipped_aggregation
+from usage_term.database.mapping_files import read_mapping
 from usage_term.database.master import read_master
 from usage_term.database.members import database_members, master_members
 from usage_term.database.schema import validate
-from usage_term.database.user_mapping import listing, read_aggregation
+from usage_term.database.user_mapping import aggregation_of, listing, read_aggregation
 from usage_term.errors import InputError, find_label, label_key, suggestion
 
 
@@ -59,7 +61,10 @@ def _from_master(master: xr.Dataset, aggregation: str | None, folder: Path) -> x
         return shipped_aggregation(known, master).groups
 
     path = _existing(aggregation, "aggregation", AGGREGATIONS, folder)
-    own = read_aggregation(path, master_members(master), bases)
+    sections, members = read_mapping(path), master_members(master)
+    if has_counties(sections, members):
+        return database_of_counties(master, sections, path, members, bases)
+    own = aggregation_of(sections, path, members, bases)
     return checked_aggregate(master, own).assign_attrs(members=listing(own))
 
 

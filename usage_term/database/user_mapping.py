@@ -24,8 +24,13 @@ class _Claim:
 
 
 def read_aggregation(path: Path, members: Mapping[str, Members], bases: Bases) -> Aggregation:
+    return aggregation_of(read_mapping(path), path, members, bases)
+
+
+def aggregation_of(
+    sections: Mapping[str, Section], path: Path, members: Mapping[str, Members], bases: Bases
+) -> Aggregation:
     """A dimension that the file leaves out is grouped as in the default aggregation."""
-    sections = read_mapping(path)
     groups = [
         resolve(sections[dim], members[dim], bases(sections[dim].base, sections[dim].place)[dim])
         if dim in sections
@@ -37,6 +42,8 @@ def read_aggregation(path: Path, members: Mapping[str, Members], bases: Bases) -
 
 def resolve(section: Section, members: Members, base: Groups) -> Groups:
     """Groups in the order of the file, or of the base if there is one. The base's labels can be used as members."""
+    if section.counties is not None:
+        raise InputError(f"{section.place}: [counties] is for the shipped databases, not for one of your own.")
     spelling: dict[str, str] = {}
     claims = []
     for line in section.lines:
@@ -75,7 +82,8 @@ def _select(line: Line, members: Members, base: Groups) -> tuple[list[str], str]
     if (codes := members.select(word)) or members.cut([word]):
         return codes, codes[0] if len(codes) == 1 else word
     choices = [*members.codes, *base, *members.names]
-    raise InputError(f'{line.place}: no {members.kind} "{word}". {suggestion(word, choices)}')
+    county = ' A county is written with its state, as "Elkhart, IN".' if members.kind == "state" else ""
+    raise InputError(f'{line.place}: no {members.kind} "{word}". {suggestion(word, choices)}{county}')
 
 
 def _owners(claims: list[_Claim], members: Members) -> dict[str, str]:

@@ -1,6 +1,7 @@
 """Which region each county is in, from members that are states, commuting zones or counties."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,11 +10,13 @@ from numpy.typing import NDArray
 
 from usage_term.database.counties.areas import JOINED, area_of
 from usage_term.database.schema import labels_of
-from usage_term.errors import InputError, label_key, suggestion
+from usage_term.errors import InputError, suggestion
 
 REST, STATE, ZONE, COUNTY = range(4)  # A narrower member wins over a wider one.
 _ZONE = re.compile(r"zone\s*(?:(\d+)|of\s+(.+))", re.IGNORECASE)
-_KIND = re.compile(r"\s+(county|parish|borough|census area|municipality|\(independent city\))\s*,", re.IGNORECASE)
+_KIND = re.compile(
+    r"\s+(county|parish|city and borough|borough|census area|municipality|\(independent city\))\s*,", re.IGNORECASE
+)
 
 
 def is_below_state(member: str) -> bool:
@@ -23,7 +26,9 @@ def is_below_state(member: str) -> bool:
 
 
 def _name_key(name: str) -> str:
-    return label_key(_KIND.sub(",", name)).replace(".", "").replace("'", "")
+    """Without case, accents, punctuation or the word "County"."""
+    plain = unicodedata.normalize("NFKD", _KIND.sub(",", name)).casefold()
+    return re.sub("[^a-z,]", "", plain)
 
 
 def find_county(text: str, counties: xr.Dataset, place: str) -> int:
