@@ -9,10 +9,10 @@ import labor_module
 from usage_term.core.model import Model, templates
 from usage_term.errors import SolveError
 from usage_term.simulation.balanced_path import one_year_on
-from usage_term.simulation.cells import cell_labels
 from usage_term.simulation.experiment import Experiment
 from usage_term.simulation.forecasts import forecast_closure, forecast_hint, forecast_values
 from usage_term.simulation.idle_capital import restore_capital
+from usage_term.simulation.failures import likely_cause, negative_stock
 from usage_term.simulation.methods import new_methods
 from usage_term.simulation.shocks import apply_shocks
 from usage_term.solver.graph import Array, Values
@@ -57,41 +57,12 @@ class Case:
         try:
             solution = solve(self.system, values, known, self._methods, starts)
         except NotSolved as failure:
-            raise SolveError(
-                f"{year} ({self.name}) did not converge. Largest residuals: {failure}. {self._hint(failure, known)}"
-            ) from None
+            cause = likely_cause(failure, known, self.model)
+            raise SolveError(f"{year} ({self.name}) did not converge. Largest residuals: {failure}. {cause}") from None
         solved = solution.values | self.system.expressions(KEPT, solution.values)
-        self._require_no_negative_stock(year, solved)
+        if fault := negative_stock(solved, self.model):
+            raise SolveError(f"{year} ({self.name}) has no meaningful solution: {fault}")
         return replace(solution, values=solved)
-
-    def _hint(self, failure: NotSolved, known: Values) -> str:
-        if not failure.fraction:
-            return "Not even a small part of the year's change could be solved: check the closure and elasticities."
-        positive = [name for name in self.system.free if templates().variables[name].positive]
-        moves = {name: failure.nearest[name] / known[name] for name in positive}
-        name = max(moves, key=lambda name: np.abs(np.log(moves[name])).max())
-        position = int(np.abs(np.log(moves[name])).argmax())
-        return (
-            f"{failure.fraction:.0%} of the year's change can be solved; by then "
-            f"{cell_labels(name, self.model, position)} is {moves[name].flat[position]:.2g} times last year's."
-        )
-
-    def _require_no_negative_stock(self, year: int, solved: Values) -> None:
-        jobs = self.model.flows.market_jobs
-        hiring = "T14 hires more people than applied: labor demand has outrun supply. Use a smaller or slower shock"
-        checks = {
-            "unemployment": (jobs[:, None], f"{hiring}, a higher wage_speed or a lower peak_acceptance"),
-            "stayers": (jobs, "More incumbents leave than there are. Use a smaller or slower shock"),
-            "household_use": (
-                self.model.values["budget_share"],
-                "Its expenditure elasticity is too high for this shock",
-            ),
-        }
-        for name, (weight, cause) in checks.items():
-            levels = np.where(weight > 0, solved[name], 0.0)
-            if levels.min() < -1e-9:
-                cell = cell_labels(name, self.model, int(levels.argmin()))
-                raise SolveError(f"{year} ({self.name}) has no meaningful solution: {cell} turns negative. {cause}.")
 
 
 def _carried(solved: Values) -> Values:

@@ -11,7 +11,8 @@ from usage_term.solver.system import Problem, largest
 OPTIONS: dict[str, str | int | float] = {
     "print_level": 0,
     "sb": "yes",
-    "max_iter": 30,
+    "max_iter": 20,
+    "alpha_red_factor": 0.25,
     "tol": 1e-14,  # Our own residual test stops the iteration.
     "constr_viol_tol": 1e-14,
     "nlp_scaling_method": "none",

@@ -12,7 +12,7 @@ from usage_term.solver.system import Problem, largest
 
 MAX_ITERATIONS = 30
 SHORTEST_STEP = 1 / 256
-LONGEST_MOVE = 3.0  # Mostly in logarithms: no variable moves more than twentyfold in one step.
+LONGEST_RISE = 3.0  # Mostly in logarithms: twentyfold. A fall cannot overflow, so it is not limited.
 KRYLOV_STEPS = 80
 NEGLIGIBLE = 0.01
 
@@ -72,7 +72,7 @@ def _krylov(
 
 def _line_search(problem: Problem, vector: Array, residuals: Array, step: Array) -> tuple[Array, Array] | None:
     norm = np.linalg.norm(residuals)
-    length = LONGEST_MOVE / max(largest(step), LONGEST_MOVE)
+    length = LONGEST_RISE / max(step.max(), LONGEST_RISE)
     while length >= SHORTEST_STEP:
         trial = vector + length * step
         trial_residuals = problem.residuals(trial)

@@ -71,6 +71,7 @@ def _step_through(system: System, values: Values, known: Values, method: Method)
     """Move the exogenous values from the known solution's to the wanted ones, halving a step that fails."""
     done, step, iterations = 0.0, 0.5, 0
     vector, slope, nearest = system.unknowns(known), np.zeros(system.size), known
+    unmet = Problem(system, values).residuals(vector)
     for _ in range(MAX_STEPS):
         reach = min(1.0, done + step)
         problem = Problem(system, values if reach == 1 else _between(system, known, values, reach))
@@ -81,9 +82,11 @@ def _step_through(system: System, values: Values, known: Values, method: Method)
                 return found, iterations
             slope, nearest = (found - vector) / (reach - done), system.with_unknowns(problem.values, found)
             done, vector, step = reach, found, 1.5 * step
-        elif (step := (reach - done) / 2) < SMALLEST_STEP:
-            break
-    raise NotSolved(worst_equations(system, Problem(system, values).residuals(vector)), nearest, done)
+        else:
+            unmet, step = problem.residuals(found), (reach - done) / 2
+            if step < SMALLEST_STEP:
+                break
+    raise NotSolved(worst_equations(system, unmet), nearest, done)
 
 
 def _between(system: System, first: Values, last: Values, fraction: float) -> Values:
