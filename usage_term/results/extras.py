@@ -37,7 +37,7 @@ def extra_variables(experiment: Experiment, cases: Sequence[Sequence[Solution]])
     for name in experiment.recorded:
         if name not in CATALOGUE:
             levels = np.array([[year[name] for year in case] for case in solved])
-            found[name] = _recorded(name), _with_every_status(levels, name, experiment)
+            found[name] = recorded_entry(name), _with_every_status(levels, name, experiment)
     variables: dict[str, Any] = {}
     for name, (entry, levels) in found.items():
         units = entry.units.format(**{"currency": "currency units", **experiment.database.attrs})
@@ -49,7 +49,7 @@ def extra_variables(experiment: Experiment, cases: Sequence[Sequence[Solution]])
     return variables
 
 
-def _recorded(name: str) -> Entry:
+def recorded_entry(name: str) -> Entry:
     dims, (meaning, units) = tuple(dimensions(name)), description(name)
     weight = _WEIGHTS.get(name, _WEIGHTS.get(dims))
     return Entry(dims, units, meaning, f"index:{weight}" if weight else "average")

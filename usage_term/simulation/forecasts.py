@@ -122,10 +122,8 @@ def forecast_hint(targets: Sequence[Target], year: int, model: Model) -> str:
     if not now:
         return " The forecasts of earlier years may be the cause." if targets else ""
     fastest = max(now, key=lambda target: abs(target.percent))
-    hint = (
-        f" The year's forecasts, such as {fastest.percent:+g}% for {cell_labels(fastest.variable, model, fastest.cell)}, "
-        "may be out of reach."
-    )
+    cell = cell_labels(fastest.variable, model, fastest.cell)
+    hint = f" The year's forecasts, such as {fastest.percent:+g}% for {cell}, may be out of reach."
     if any(target.shift.endswith("entrant_shift") for target in now):
         hint += " Entrants cannot fall below zero: for a sharp fall in employment, forecast the workforce too."
     if any(target.shift.endswith("employment_shift") for target in now):

@@ -1,6 +1,8 @@
 """Tables of shocks and forecasts. Each row is one entry, which takes its other keys from the scenario."""
 
-from collections.abc import Iterator
+import math
+import re
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -11,8 +13,9 @@ from usage_term.simulation.scenario.shock import DIMENSIONS, OPERATIONS, FromTab
 
 Entry = TypeVar("Entry", bound=FromTable)
 EVERY_LABEL = "all"
-_WHOLE = ("year", "until", "phase_in")
-_COLUMNS = {"shock": (DIMENSIONS, (*_WHOLE, *OPERATIONS)), "forecast": (("region",), ("year", "percent"))}
+_WHOLE = ("until", "phase_in")
+# The columns that tell rows apart, and those that hold numbers.
+_COLUMNS = {"shock": ((*DIMENSIONS, "year"), (*OPERATIONS, *_WHOLE)), "forecast": (("region", "year"), ("percent",))}
 
 
 def with_tables_read(scenario: Scenario) -> Scenario:
@@ -40,18 +43,24 @@ def _read(entry: FromTable, section: str, folder: Path, place: str) -> dict[str,
         table = read_table(path, labels=labels, numbers=numbers, optional=(*labels, *numbers), sheet=entry.sheet)
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
-    rows = []
-    for number, cells in zip(table.frame.index.tolist(), table.frame.to_dict("records"), strict=True):
-        row: dict[str, Any] = {"row": number}
-        for column, cell in cells.items():
-            if cell != "" and cell == cell:
-                row[column] = int(cell) if column in _WHOLE and cell.is_integer() else cell
-            elif column in (*labels, "year"):
-                # A blank could mean "all" or "as above".
-                every = f', or write "{EVERY_LABEL}"' if column != "year" else ""
-                raise InputError(f"{place}: {table.place(number)}: {column} is blank. Fill it in{every}.")
-        rows.append(row)
+    rows = [
+        _row(cells, labels, f"{place}: {table.place(number)}") | {"row": number}
+        for number, cells in zip(table.frame.index.tolist(), table.frame.to_dict("records"), strict=True)
+    ]
     return keys | {"rows": rows, "read_from": table.source.replace(str(path), path.name)}
+
+
+def _row(cells: dict[str, Any], labels: Sequence[str], place: str) -> dict[str, Any]:
+    for column in labels:
+        if cells.get(column) == "":  # It could mean "all" or "as above".
+            every = "" if column == "year" else f', or write "{EVERY_LABEL}"'
+            raise InputError(f"{place}: {column} is blank. Fill it in{every}.")
+    row = {column: cell for column, cell in cells.items() if column in labels or not math.isnan(cell)}
+    if "year" in row:
+        if not (year := re.fullmatch(r"(\d{1,4})([.,]0{1,2})?", row["year"])):
+            raise InputError(f'{place}: the year "{row["year"]}" must be one year in digits, such as 2025.')
+        row["year"] = int(year[1])
+    return row | {column: int(row[column]) for column in _WHOLE if column in row and row[column].is_integer()}
 
 
 def entries(entry: Entry, place: str) -> Iterator[tuple[str, Entry]]:

@@ -1,0 +1,132 @@
+"""Split each result among groups of shocks, by Shapley's rule: a group's average effect over all orders of entry."""
+
+from dataclasses import dataclass, replace
+from itertools import combinations
+from math import comb
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from threadpoolctl import threadpool_limits
+
+from usage_term.api import Progress, run_experiment
+from usage_term.errors import InputError, SolveError, label_key
+from usage_term.results.results import Results
+from usage_term.results.tables import deviation_tables
+from usage_term.simulation.experiment import Experiment
+from usage_term.simulation.shocks import apply_shocks
+from usage_term.simulation.years import baseline_years
+from usage_term.solver.graph import Array
+
+FORMAT_VERSION = 1
+MAX_GROUPS = 6  # Each further group doubles the runs.
+_MEASURES = ["difference", "percent"]
+_NOT_RESULTS = ("max_residual", "iterations", "walras_gap")
+
+
+@dataclass(frozen=True, eq=False)
+class Decomposition:
+    """`dataset` has each group's part of policy less baseline; `tables` has its part of the run's tables."""
+
+    results: Results
+    dataset: xr.Dataset
+    tables: dict[str, pd.DataFrame]
+
+
+def shock_groups(experiment: Experiment) -> dict[str, set[int]]:
+    """The numbers of each group's shocks. A shock with no group goes with the others on its variable."""
+    names: dict[str, str] = {}
+    groups: dict[str, set[int]] = {}
+    for number, variable in sorted({(change.shock, change.variable) for change in experiment.changes}):
+        name = experiment.scenario.shock[number - 1].group or variable
+        groups.setdefault(names.setdefault(label_key(name), name), set()).add(number)
+    if not 2 <= len(groups) <= MAX_GROUPS:
+        raise InputError(
+            f"{experiment.scenario._source}: a decomposition needs from 2 to {MAX_GROUPS} groups of shocks, and this "
+            f"has {len(groups)}{''.join(f', {name!r}' for name in groups)}. Set them with each shock's group key."
+        )
+    return groups
+
+
+def _shapley_weights(members: tuple[str, ...], groups: list[str]) -> Array:
+    """What each group's part takes from the run with these members alone."""
+    count, size = len(groups), len(members)
+    return np.array(
+        [1 / (size * comb(count, size)) if name in members else -1 / (count * comb(count - 1, size)) for name in groups]
+    )
+
+
+def _subsets(experiment: Experiment, groups: dict[str, set[int]]) -> dict[tuple[str, ...], Experiment]:
+    """Every choice of groups but none, the whole scenario first. All are checked before any is solved."""
+    subsets = {}
+    for size in range(len(groups), 0, -1):
+        for members in combinations(groups, size):
+            changes = [change for change in experiment.changes if any(change.shock in groups[m] for m in members)]
+            subsets[members] = replace(experiment, changes=changes)
+            try:
+                for year, trend in zip(experiment.years, experiment.trends, strict=True):
+                    apply_shocks(changes, experiment.model.values | trend, year, experiment.model)
+            except InputError as error:
+                raise InputError(f"{error} {_regroup(members)}") from None
+    return subsets
+
+
+def _regroup(members: tuple[str, ...]) -> str:
+    return f"That is with only {' and '.join(members)}; put shocks that need each other in one group."
+
+
+def decompose(experiment: Experiment, solvers: list[str], progress: Progress | None = None) -> Decomposition:
+    """Runs every subset of the groups against one baseline. With no group, every deviation is zero."""
+    groups = shock_groups(experiment)
+    subsets, names = _subsets(experiment, groups), list(groups)
+    with threadpool_limits(1):
+        baseline = list(baseline_years(experiment, solvers))
+    cells: dict[str, Array] = {}
+    rows: dict[str, Array] = {}
+    for done, (members, subset) in enumerate(subsets.items(), 1):
+        try:
+            results = run_experiment(subset, solvers, baseline)
+        except SolveError as error:
+            raise SolveError(f"{error} {_regroup(members) if done > 1 else ''}".strip()) from None
+        tables = deviation_tables(results.dataset)
+        if done == 1:
+            whole, whole_tables = results, tables
+        weights = _shapley_weights(members, names)
+        for name in _split_variables(whole.dataset):
+            before, after = results.dataset[name].values
+            cells[name] = cells.get(name, 0.0) + np.multiply.outer(weights, after - before)
+        # Averages with each case's own weights do not follow from the cells' parts, so the tables are split too.
+        for name, table in tables.items():
+            rows[name] = rows.get(name, 0.0) + np.multiply.outer(weights, table[_MEASURES].to_numpy())
+        if progress:
+            progress(done, len(subsets))
+    tables = {name: _by_group(whole_tables[name], parts, names) for name, parts in rows.items()}
+    return Decomposition(whole, _dataset(whole.dataset, cells, names), tables)
+
+
+def _split_variables(dataset: xr.Dataset) -> list[str]:
+    # The weights of moves are stored only in runs that shock them.
+    left_out = (*_NOT_RESULTS, "route_weight", "switch_weight")
+    return [str(name) for name, array in dataset.data_vars.items() if "case" in array.dims and name not in left_out]
+
+
+def _dataset(whole: xr.Dataset, cells: dict[str, Array], groups: list[str]) -> xr.Dataset:
+    variables = {
+        name: (
+            ("group", *whole[name].dims[1:]),
+            parts,
+            {key: whole[name].attrs[key] for key in ("units", "long_name")},
+        )
+        for name, parts in cells.items()
+    }
+    dims = {dim for dims, _, _ in variables.values() for dim in dims[1:]}
+    attributes = {"format_version": FORMAT_VERSION, "method": "Shapley", "content": "parts of policy less baseline"}
+    return xr.Dataset(variables, {"group": groups, **{dim: whole[dim] for dim in dims}}, whole.attrs | attributes)
+
+
+def _by_group(whole: pd.DataFrame, parts: Array, groups: list[str]) -> pd.DataFrame:
+    """Each row of a run's table becomes one row for each group."""
+    table = whole.drop(columns=["baseline", "policy"]).loc[whole.index.repeat(len(groups))].reset_index(drop=True)
+    table.insert(table.columns.get_loc("units"), "group", groups * len(whole))
+    table[_MEASURES] = parts.transpose(1, 0, 2).reshape(len(table), -1)
+    return table
