@@ -1,9 +1,10 @@
 """Which groups are large enough for a percentage to mean something."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import xarray as xr
 
+from usage_term.errors import label_key
 from usage_term.results.deviations import Choice, total
 
 _FEWEST_PEOPLE = 500
@@ -19,18 +20,28 @@ def fewest_people(dataset: xr.Dataset) -> float:
 
 
 def large_enough(dataset: xr.Dataset, variable: str, by: str | Sequence[str] = (), **selection: Choice) -> xr.DataArray:
-    """Over `by`: whether the baseline has `fewest_people` in every year or, for money, as large a share of the nation.
+    """Over `by`: whether the baseline has `fewest_people` there in every year. A price or rate is as big as its weight.
 
-    A price or a rate is as large as its weight.
+    Money must be as large a share of its national total. It may have no workers at all, as dwellings do, but not a few.
     """
-    basis = dataset[dataset[variable].attrs.get("combine", "sum").partition(":")[2] or variable]
-    chosen = {dim: choice for dim, choice in selection.items() if dim != "year"}
-    size = abs(total(dataset, str(basis.name), by, **chosen).sel(case="baseline", drop=True))
-    floor: float | xr.DataArray = fewest_people(dataset)
-    if basis.attrs.get("units") != "persons":
-        floor = abs(total(dataset, str(basis.name)).sel(case="baseline", drop=True)) * floor / _national_jobs(dataset)
-    return ((size >= floor) & (size > 0)).all("year")
+    kind, _, weight = dataset[variable].attrs.get("combine", "sum").partition(":")
+    if kind == "average":
+        return xr.DataArray(True)
+    basis, fewest = weight or variable, fewest_people(dataset)
+    size = _baseline(dataset, basis, by, selection)
+    if dataset[basis].attrs.get("units") == "persons":
+        return (size >= fewest).all("year")
+    jobs = _baseline(dataset, "employment", by, selection)
+    floor = _baseline(dataset, basis, (), {}) * fewest / _national_jobs(dataset)
+    return ((size > floor) & ((jobs >= fewest) | (jobs == 0))).all("year")
+
+
+def _baseline(dataset: xr.Dataset, name: str, by: str | Sequence[str], selection: Mapping[str, Choice]) -> xr.DataArray:
+    dims = dataset[name].dims[2:]
+    kept = [dim for dim in ([by] if isinstance(by, str) else by) if label_key(dim) in dims]
+    chosen = {dim: choice for dim, choice in selection.items() if label_key(dim) in dims}
+    return abs(total(dataset, name, kept, **chosen).sel(case="baseline", drop=True))
 
 
 def rule(dataset: xr.Dataset) -> str:
-    return f"under {fewest_people(dataset):,g} people in the baseline, or as small a share of the nation"
+    return f"under {fewest_people(dataset):,g} people in the baseline, or as small a share of the national total"

@@ -46,7 +46,7 @@ def _table(dataset: xr.Dataset, by: tuple[str, ...]) -> pd.DataFrame:
 def summary(dataset: xr.Dataset) -> pd.DataFrame:
     """Each headline variable's largest deviation and its last, then the hardest and least hit; in percent.
 
-    Only groups that are `large_enough` are ranked.
+    Groups that are `large_enough` are ranked by their average over the years, since a shock may be over by the last.
     """
     headlines = {
         "Employment": "employment",
@@ -61,9 +61,9 @@ def summary(dataset: xr.Dataset) -> pd.DataFrame:
     for dim in ("region", "occupation", "industry"):
         jobs = compare(total(dataset, "employment", dim))
         jobs = jobs.isel({dim: large_enough(dataset, "employment", dim).values})
-        last = jobs.isel(year=-1)
-        if last.size > 1 and last.max() - last.min() > 1e-6:
-            for rank, position in (("worst", last.values.argmin()), ("best", last.values.argmax())):
+        mean = jobs.values.mean(0)
+        if mean.size > 1 and np.ptp(mean) > 1e-6:
+            for rank, position in (("worst", mean.argmin()), ("best", mean.argmax())):
                 paths[f"Jobs, {rank} {dim}: {jobs[dim].values[position]}"] = jobs.isel({dim: position})
     rows = {}
     for label, path in paths.items():

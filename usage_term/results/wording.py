@@ -13,6 +13,8 @@ _SHORT_NAMES = {
     "export_volume": "Exports",
     "import_volume": "Imports",
     "activity": "People",
+    "welfare": "Welfare",
+    "equivalent_variation": "Equivalent variation",
 }
 
 

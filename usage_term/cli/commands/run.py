@@ -56,7 +56,7 @@ def run(
         ],
     )
     data = results.dataset
-    stdout.print(f"Worst and best leave out groups of under {fewest_people(data):,g} jobs.")
+    stdout.print(f"Worst and best: on average over the years, among groups of {fewest_people(data):,g} jobs or more.")
     peak = float(data.acceptance.where(data.workforce > 0).max())
     stdout.print(
         f"Largest residual {float(data.max_residual.max()):.0e} ({data.solver}). Highest acceptance {peak:.3f}."

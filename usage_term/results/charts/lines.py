@@ -1,6 +1,7 @@
 """Paths over the years, each named at its end."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -116,6 +117,6 @@ def _label_ends(axes: Axes, lines: Sequence[Line2D], labels: Sequence[str], heig
     points = [line.get_xydata() for line in lines]
     ends = axes.transLimits.transform([np.asarray(xy)[np.isfinite(xy).all(axis=1)][-1] for xy in points])
     for line, label, (x, y), center in zip(lines, labels, ends, spread(ends[:, 1], heights), strict=True):
-        look = {"color": line.get_color(), "transform": axes.transAxes, "clip_on": False}
+        look: dict[str, Any] = {"color": line.get_color(), "transform": axes.transAxes, "clip_on": False}
         axes.add_artist(Line2D([x + 0.2 * gap, 1 + 0.85 * gap], [y, center], linewidth=0.5, **look))
         axes.text(1 + gap, center, label, va="center", **look)

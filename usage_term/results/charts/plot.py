@@ -1,6 +1,7 @@
 """From a run's variables to the chart that suits them. The report and `Results.plot` both draw through here."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -46,6 +47,7 @@ def plot(
     at = -1 if year is None else find_label(str(year), years, "year", "plot")
     if title is None:
         title = ", ".join(each.name for each in changes) + (f" by {' and '.join(change.by)}" if by else "")
+        title = title.replace(" regional ", " ") if "region" in change.by else title
         title += "".join(f", {labels}" for labels in _chosen(selection, change.by))
         title += "" if kind == "lines" else f", {years[at]}"
     notes = [] if dataset.attrs.get("complete", 1) else [f"Incomplete run: solved only to {years[-1]}."]
@@ -56,9 +58,10 @@ def plot(
     if kind == "lines":
         named, others = _named_lines(change.values.to_pandas())
         if not others.empty:
-            notes.insert(0, f"Named: the {_NAMED_LINES} that go lowest and highest. Gray: the other {others.shape[1]}.")
+            half = _NAMED_LINES // 2
+            notes.insert(0, f"The {half} lowest and {half} highest are named; the other {others.shape[1]} are gray.")
         return line_chart(named, title=title, units=change.units, note=" ".join(notes), background=others)
-    cells = change.values.isel(year=at).to_pandas()
+    cells: Any = change.values.isel(year=at).to_pandas()
     if kind == "heatmap":
         return heat_map(cells, title=title, units=change.units, note=" ".join(notes))
     if kind == "map":
@@ -94,9 +97,10 @@ class _Change:
         if not self.adds_up and (by or selection):
             large = sizes.large_enough(dataset, str(levels.name), by, **selection)
             values, large = xr.align(values, large)
+            large = large.broadcast_like(values.isel(year=0, drop=True))
             if by and not large.all():
                 values = values.where(large)
-                self.note = f"Not shown: {int((~large).sum())} of {large.size} with {sizes.rule(dataset)}."
+                self.note = f"Not shown: {int((~large).sum())} of {large.size}, with {sizes.rule(dataset)}."
             elif not large.all():
                 self.note = f"A very small group: {sizes.rule(dataset)}."
         if "status" in self.by:

@@ -8,7 +8,7 @@ import io
 import re
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import lru_cache
 from typing import Any
 
@@ -22,7 +22,7 @@ INK, MUTED, GRID, FAINT = "#1a1a1a", "#555555", "#e4e4e4", "#c4c4c4"
 # Okabe and Ito's palette for color-blind readers, darkened where needed to serve as text.
 COLORS = ("#0065a0", "#c24f00", "#007a5a", INK, "#a8487f", "#8f6600", "#3a87b5", "#666666")
 DASHES = ("-", (0, (5, 2)), (0, (1, 1.4)), (0, (6, 1.5, 1, 1.5)))
-MARKERS = ("", "o", "s", "^", "D", "v", "x")
+MARKERS = ("o", "s", "^", "D", "v", "x")
 
 # Lengths are in points.
 WIDTH = 420.0
@@ -64,7 +64,8 @@ _UNPRINTABLE = re.compile("[\x00-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 @contextmanager
 def style() -> Iterator[None]:
     """Our settings in place of the user's, which come back afterwards."""
-    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
+    nested = matplotlib.rcParams["svg.hashsalt"] == _SETTINGS["svg.hashsalt"]  # Applying them again is slow.
+    with nullcontext() if nested else matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")  # In SVG, the reader's own fonts supply it.
         yield
 
@@ -84,10 +85,11 @@ class Chart(Figure):
 
 def line_style(position: int) -> dict[str, Any]:
     """Arguments of `Axes.plot`. The first 28 differ in dash or marker, so they can be told apart in gray."""
+    marked = position - len(DASHES)  # Four dashes and six markers would recur after 12, so we skip one there.
     return {
         "color": COLORS[position % len(COLORS)],
         "linestyle": DASHES[position % len(DASHES)],
-        "marker": MARKERS[position // len(DASHES) and 1 + (position - len(DASHES)) % (len(MARKERS) - 1)],
+        "marker": "" if marked < 0 else MARKERS[(marked + marked // 12) % len(MARKERS)],
     }
 
 

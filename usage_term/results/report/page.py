@@ -65,7 +65,8 @@ def render_page(title: str, sections: Sequence[Section], subtitle: str = "") -> 
     """All text is escaped."""
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     numbers = count(1)
-    environment.filters |= {"cells": _cells, "inline": lambda figure: _inline(figure, f"c{next(numbers)}-")}
+    environment.filters["cells"] = _cells
+    environment.filters["inline"] = lambda figure: _inline(figure, f"c{next(numbers)}-")
     template = environment.from_string((files(__package__) / "page.html").read_text(encoding="utf-8"))
     grouped = [
         (section.heading, [(kind, list(run)) for kind, run in groupby(section.blocks, _kind)])

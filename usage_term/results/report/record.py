@@ -7,12 +7,13 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 from pydantic import BaseModel
+from pydantic_core import to_jsonable_python
 
 from usage_term.results.report.page import Block, Section, Table
 from usage_term.simulation.scenario import Scenario
 
-_SIZES = {"percent": "{}% in each year listed", "add": "add {} in each year listed", "value": "set to {}"}
-_ALWAYS_SET = ("format_version", "title", "shock")
+_SHOWN_ELSEWHERE = ("database.name", "database.aggregation", "horizon.last_year")
+_MOST_ROWS = 500
 
 
 def scenario_of(dataset: xr.Dataset) -> dict[str, Any]:
@@ -21,16 +22,45 @@ def scenario_of(dataset: xr.Dataset) -> dict[str, Any]:
 
 def assumptions(dataset: xr.Dataset) -> Section:
     scenario = scenario_of(dataset)
-    shocks = [_shock(shock, int(dataset.year[0]) + 1) for shock in scenario.get("shock", [])]
-    given = {key: value for key, value in scenario.items() if key not in _ALWAYS_SET}
+    lists = {key: value for key, value in scenario.items() if isinstance(value, list)}
+    blocks: list[Block] = [] if lists.get("shock") else ["There are no shocks."]
+    for key in sorted(lists, key=lambda key: key != "shock"):
+        blocks += _entries(key, lists[key])
+    given = {key: value for key, value in scenario.items() if key not in ("format_version", "title", *lists)}
     settings = pd.DataFrame(_settings(given, Scenario()), columns=["Key", "Value", "Default", "Meaning"])
-    changed = settings[(settings.Value != settings.Default) & ~settings.Key.str.startswith(("database.", "horizon."))]
-    blocks: list[Block] = [
-        Table(pd.DataFrame(shocks), "Shocks") if shocks else "There are no shocks.",
-        Table(changed, "Settings that differ from the defaults") if len(changed) else "All parameters are at default.",
+    changed = settings[(settings.Value != settings.Default) & ~settings.Key.isin(_SHOWN_ELSEWHERE)]
+    blocks += [
+        Table(changed, "Settings that differ from the defaults")
+        if len(changed)
+        else "Every parameter has its default.",
         Table(settings, "Every setting", folded=True),
     ]
     return Section("Assumptions", blocks)
+
+
+def _entries(name: str, entries: list[dict[str, Any]]) -> list[Block]:
+    """Under the scenario's own keys, which cannot misstate it."""
+    if not entries:
+        return []
+    blocks: list[Block] = [Table(_as_frame(entries), f"{name.capitalize()}s")]
+    if name == "shock":
+        blocks.append(
+            "A shock applies in each of its years, by default the first after the base year, and stays unless it has "
+            "an end. A blank or absent industry, region or occupation means all."
+        )
+    for number, entry in enumerate(entries, 1):
+        if rows := entry.get("rows"):
+            part = f"the first {_MOST_ROWS} of {len(rows):,} rows" if len(rows) > _MOST_ROWS else "its rows"
+            blocks.append(Table(_as_frame(rows[:_MOST_ROWS]), f"{name.capitalize()} {number}: {part}", folded=True))
+    return blocks
+
+
+def _as_frame(entries: list[dict[str, Any]]) -> pd.DataFrame:
+    texts = [
+        {key: f"{len(value):,}, below" if key == "rows" else _text(value) for key, value in entry.items()}
+        for entry in entries
+    ]
+    return pd.DataFrame(texts).fillna("")
 
 
 def _text(value: Any) -> str:
@@ -38,18 +68,9 @@ def _text(value: Any) -> str:
         return ", ".join(map(_text, value))
     if isinstance(value, dict):
         return "{" + ", ".join(f"{key} = {_text(each)}" for key, each in value.items()) + "}"
+    if isinstance(value, bool):
+        return str(value).lower()
     return "not set" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
-
-
-def _shock(shock: dict[str, Any], first_year: int) -> dict[str, str]:
-    rest = {key: value for key, value in shock.items() if key not in ("variable", "years", *_SIZES)}
-    size = [words.format(_text(shock[key])) for key, words in _SIZES.items() if key in shock]
-    return {
-        "Variable": shock["variable"],
-        "Size": "; ".join(size),
-        "Years": _text(shock.get("years", first_year)),
-        "Applies to": "; ".join(f"{key}: {_text(value)}" for key, value in rest.items()) or "all",
-    }
 
 
 def _settings(given: dict[str, Any], defaults: BaseModel, prefix: str = "") -> Iterator[tuple[str, str, str, str]]:
@@ -57,6 +78,7 @@ def _settings(given: dict[str, Any], defaults: BaseModel, prefix: str = "") -> I
     fields = type(defaults).model_fields
     for key in dict.fromkeys([*(fields if prefix else ()), *given]):
         default = getattr(defaults, key) if key in fields else None
+        default = default if isinstance(default, BaseModel) else to_jsonable_python(default)
         if isinstance(default, BaseModel) and isinstance(given.get(key), dict):
             yield from _settings(given[key], default, f"{prefix}{key}.")
         else:

@@ -1,5 +1,6 @@
 """The report of one run: which charts and tables it has, in which order."""
 
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +32,7 @@ def write_report(dataset: xr.Dataset, page: Path, chart_folder: Path | None = No
         Section("Industries", report.industries()),
         Section("Occupations", report.occupations()),
         Section("Regions", report.regions()),
+        Section("Welfare", report.welfare()),
         Section("Labor markets", report.labor_markets()),
         Section("Following the workers", report.workers()),
         assumptions(dataset),
@@ -47,6 +49,7 @@ class _Report:
         self.dataset = dataset
         self.charts: dict[str, Figure] = {}
         self.first, self.last = (int(year) for year in dataset.year.values[[0, -1]])
+        self.span = f"{self.first}\N{EN DASH}{self.last}" if self.last > self.first else str(self.first)
         self.summary = tables.summary(dataset)
         largest, year = self.summary.loc["Employment", ["largest", "year"]]
         self.peak = int(year) if abs(largest) > _NOISE else self.last
@@ -60,9 +63,8 @@ class _Report:
     def subtitle(self) -> str:
         counts = [(self.dataset.sizes[dim], dim) for dim in _PLURALS]
         size = ", ".join(f"{count} {dim if count == 1 else _PLURALS[dim]}" for count, dim in counts)
-        years = f"{self.first}\N{EN DASH}{self.last}" if self.last > self.first else self.first
         state = "" if self.dataset.attrs["complete"] else "INCOMPLETE RUN. "
-        return f"{state}{years}; {size}. Every number compares the policy run with the baseline in the same year."
+        return f"{state}{self.span}; {size}. Every number compares the policy run with the baseline in the same year."
 
     def warnings(self) -> list[Block]:
         lines = str(self.dataset.attrs.get("warnings", "")).splitlines()
@@ -89,7 +91,7 @@ class _Report:
         return [
             *blocks,
             Table(table.rename_axis("% from baseline"), number_format=_PERCENT),
-            f"Worst and best are by the deviation in {self.last}. This page gives no percentage or rank for a group "
+            "Worst and best are by the average over the years. This page gives no percentage or rank for a group "
             f"with {sizes.rule(self.dataset)}. Such groups count in every total, and are in the CSV tables.",
         ]
 
@@ -141,8 +143,7 @@ class _Report:
             self.chart("non_employment_by_region", "non_employment_rate", "region", "difference"),
         ]
         if has_map(self.dataset):
-            title = f"Employment by state, {self.peak}"
-            blocks.append(self.chart("state_map", "employment", "region", kind="map", year=self.peak, title=title))
+            blocks.append(self.chart("state_map", "employment", "region", kind="map", year=self.peak))
         blocks.append(self.chart("gdp_by_region", "regional_gdp", "region", year=self.last))
         return [*blocks, self.listing("region", ["employment", "wage", "regional_gdp", "regional_consumption"])]
 
@@ -156,45 +157,85 @@ class _Report:
         table = pd.DataFrame(columns).rename_axis(dim.capitalize())
         return Table(table, f"All {_PLURALS[dim]}, % from baseline", _PERCENT, folded=True)
 
+    def welfare(self) -> list[Block]:
+        if "equivalent_variation" not in self.dataset:
+            return []
+        value, per_person = "equivalent_variation_pv", "equivalent_variation_per_person"
+        columns = {
+            f"{self.last}, % of spending": ("welfare", "percent"),
+            f"{self.last}, per member of the workforce, {self.dataset[per_person].units}": (per_person, "difference"),
+            f"Present value, {self.dataset[value].units}": (value, "difference"),
+        }
+        regions = pd.DataFrame(
+            {key: self.change(name, "region", how)[self.last] for key, (name, how) in columns.items()}
+        )
+        regions.loc[~sizes.large_enough(self.dataset, "workforce", "region").values, regions.columns[:2]] = float("nan")
+        nation = pd.DataFrame({key: [self.change(name, (), how)[self.last]] for key, (name, how) in columns.items()})
+        table = pd.concat([nation.set_axis(["All regions"]), regions]).rename_axis("Region")
+        formats = dict(zip(columns, (_PERCENT, "+z,.0f", "+z,.0f"), strict=True))
+        return [
+            "Equivalent variation is the change in households' spending, at the baseline's prices, that they would "
+            f"value the same as the policy. The present value is of {self.span}, "
+            f"discounted at {100 * self.dataset[value].discount_rate:g}% a year.",
+            self.chart(
+                "welfare_by_region", per_person, "region", "difference", title=name_of(self.dataset[per_person])
+            ),
+            Table(table, "Equivalent variation", formats, folded=len(table) > 12),
+        ]
+
+    @cached_property
+    def hardest_hit(self) -> pd.DataFrame:
+        """The labor markets whose employment falls most, in percent."""
+        by = ["occupation", "region"]
+        jobs = total(self.dataset, "employment", by).sel(year=self.peak)
+        percent = compare(jobs).where(sizes.large_enough(self.dataset, "employment", by)).to_series()
+        columns = {
+            "Baseline jobs": jobs.sel(case="baseline").to_series(),
+            "Change": compare(jobs, "difference").to_series(),
+            "%": percent,
+            "Non-employment rate, points": 100 * self.change("non_employment_rate", by, "difference")[self.peak],
+        }
+        return pd.DataFrame(columns)[percent < -_NOISE].nsmallest(10, "%").rename_axis(["Occupation", "Region"])
+
     def labor_markets(self) -> list[Block]:
         by = sorted(["occupation", "region"], key=lambda dim: -self.dataset.sizes[dim])
         if self.dataset.sizes[by[1]] == 1:
             return []
         blocks: list[Block] = [self.chart("labor_markets", "employment", by, year=self.peak)]
-        jobs = total(self.dataset, "employment", by).sel(year=self.peak)
-        rate = compare(total(self.dataset, "non_employment_rate", by), "difference").sel(year=self.peak)
-        percent = compare(jobs).where(sizes.large_enough(self.dataset, "employment", by)).to_series()
-        worst = percent[percent < -_NOISE].nsmallest(10)
-        table = pd.DataFrame(
-            {
-                "Baseline jobs": jobs.sel(case="baseline").to_series()[worst.index],
-                "Change": compare(jobs, "difference").to_series()[worst.index],
-                "%": worst,
-                "Non-employment rate, points": 100 * rate.to_series()[worst.index],
-            }
-        ).rename_axis([dim.capitalize() for dim in by])
-        if len(table):
-            formats = dict(zip(table, (",.0f", "+z,.0f", _PERCENT, _PERCENT), strict=True))
-            blocks.append(Table(table, f"The largest falls in employment, {self.peak}", formats))
+        if len(self.hardest_hit):
+            formats = dict(zip(self.hardest_hit, (",.0f", "+z,.0f", _PERCENT, _PERCENT), strict=True))
+            blocks.append(Table(self.hardest_hit, f"The largest falls in employment, {self.peak}", formats))
         return blocks
 
     def workers(self) -> list[Block]:
         if self.last == self.first:
             return []
-        groups = worst_hit(self.dataset, 5, smallest=sizes.fewest_people(self.dataset))
-        groups = groups[groups.percent_lost > _NOISE]
-        if groups.empty:
+        losers = worst_hit(self.dataset, 5, smallest=sizes.fewest_people(self.dataset))
+        losers = losers[losers.percent_lost > _NOISE]
+        reasons: dict[tuple[str, str], str] = {}
+        for occupation, region in self.hardest_hit.index[:1]:
+            reasons[occupation, region] = (
+                f"In {self.peak}, employment is furthest below the baseline for {occupation} in {region}."
+            )
+        for occupation, region in losers[["occupation", "region"]].values[:1]:
+            reasons[occupation, region] = (
+                f"{reasons.get((occupation, region), '')} "
+                f"The group that loses the largest part of its wages is {occupation} in {region}."
+            )
+        if not reasons:
             return [f"No group of {self.first}'s workers earns less by {self.last} than in the baseline."]
-        blocks: list[Block] = [
-            f"The people who held jobs in {self.first}, traced through the model's own flows. The worst hit are those "
-            f"who lose the largest part of their real wages over {self.first + 1}\N{EN DASH}{self.last}, undiscounted."
-        ]
-        for rank, group in enumerate(groups.head(2).itertuples(), 1):
-            figure = workers_chart(follow_workers(self.dataset, group.occupation, group.region))
-            self.charts[f"workers_{rank}"] = figure
+        text = f"The people who held jobs in {self.first}, traced through the model's own flows."
+        blocks: list[Block] = [" ".join([text, *reasons.values()])]
+        for number, group in enumerate(reasons, 1):
+            self.charts[f"workers_{number}"] = figure = workers_chart(follow_workers(self.dataset, *group))
             blocks.append(figure)
-        money = self.dataset.wage.attrs["units"].removesuffix(" per year")
-        table = groups.set_axis(
-            ["Occupation", "Region", "Workers", f"Lost per worker, {money}", "% of wages"], axis="columns"
-        )
-        return [*blocks, Table(table, "The worst-hit groups", dict.fromkeys(table.columns[2:4], ",.0f"))]
+        if len(losers):
+            money = self.dataset.wage.units.removesuffix(" per year")
+            names = ["Occupation", "Region", "Workers", f"Lost per worker, {money}", "% of wages"]
+            table = losers[["occupation", "region", "workers", "earnings_lost", "percent_lost"]].set_axis(names, axis=1)
+            blocks += [
+                Table(table, f"The largest losses of real wages, {self.span}", dict.fromkeys(names[2:4], ",.0f")),
+                "Losses are not discounted. They include moves to better-paid jobs that no longer happen, so a "
+                "low-paid group can rank high even where its own employment grows.",
+            ]
+        return blocks
