@@ -10,9 +10,9 @@ from usage_term.core.model import Model, templates
 from usage_term.errors import SolveError
 from usage_term.simulation.balanced_path import one_year_on
 from usage_term.simulation.experiment import Experiment
+from usage_term.simulation.failures import likely_cause, negative_stock
 from usage_term.simulation.forecasts import forecast_closure, forecast_hint, forecast_values
 from usage_term.simulation.idle_capital import restore_capital
-from usage_term.simulation.failures import likely_cause, negative_stock
 from usage_term.simulation.methods import new_methods
 from usage_term.simulation.shocks import apply_shocks
 from usage_term.solver.graph import Array, Values
@@ -122,7 +122,7 @@ def both_cases(
             values |= experiment.workforce.next_year(last, drivers, year - experiment.years[0])
         values |= apply_shocks(experiment.changes, values, year, model)
         if not experiment.static:
-            values["capital_stock"], idle = restore_capital(idle, last, values)
+            values["capital_stock"], idle = restore_capital(idle, last, values, experiment.policy_closure)
         same_deviation = _grown(reference.values, last, last_reference)
         solution = case.solve(year, values, last, [same_deviation, _grown(same_deviation, last, last_guess)])
         last_reference, last, last_guess = reference.values, solution.values, same_deviation
