@@ -75,6 +75,16 @@ def test_a_swap_finds_the_shock_that_gave_a_result():
     np.testing.assert_allclose(back.dataset.output, forward.dataset.output, rtol=1e-8)
 
 
+def test_a_swap_finds_a_write_off():
+    cells = {"industry": "Industry1", "region": "Region1"}
+    forward = run_on(ECONOMY, shock=[{"variable": "capital_in_use", "percent": -10, **cells}])
+    path = 1 + forward.deviation("rental", **cells).values / 100
+    rental = {"variable": "rental", **cells}
+    shock = [rental | {"years": 2014 + n, "percent": 100 * (path[n + 1] / path[n] - 1)} for n in range(3)]
+    back = run_on(ECONOMY, swap=[{"fix": rental, "free": {"variable": "capital_in_use", **cells}}], shock=shock)
+    np.testing.assert_allclose(back.deviation("capital_in_use", **cells)[1:], -10, rtol=1e-6)
+
+
 def test_a_swap_and_its_shock_pass_over_empty_cells():
     swap = [{"fix": "rate_of_return", "free": "capital_stock"}]
     results = run_on(ECONOMY, last_year=2014, swap=swap, shock=[{"variable": "rate_of_return", "percent": 2}])

@@ -5,7 +5,7 @@ import pytest
 
 from tests.economies import random_economy
 from tests.running import COLLAPSE, identity_gaps, prepared, run_on
-from usage_term import InputError, SolveError
+from usage_term import InputError, Scenario, SolveError, run
 
 ECONOMY = random_economy(3, 3, 2, empty_cells=True)
 FORECASTS = [
@@ -43,7 +43,7 @@ def test_forecasts_of_the_trend_need_no_shift():
         {"variable": "employment", "percent": 0.5},
     ]
     data = run_on(ECONOMY, forecast=forecast).dataset
-    np.testing.assert_allclose([data.national_labor_productivity, data.national_entrant_shift], 1, rtol=1e-7)
+    np.testing.assert_allclose([data.national_labor_productivity, data.national_workforce_shift], 1, rtol=1e-7)
 
 
 def test_the_policy_run_inherits_the_shifts_and_not_the_paths():
@@ -51,6 +51,21 @@ def test_the_policy_run_inherits_the_shifts_and_not_the_paths():
     np.testing.assert_array_equal(*results.dataset.regional_labor_productivity.values)
     np.testing.assert_array_equal(*results.dataset.category.sel(status="New").values)
     assert results.deviation("employment")[1] < -0.1
+
+
+def test_forecasts_with_a_demographic_workforce():
+    scenario = Scenario(
+        database={"aggregation": "tiny"},
+        horizon={"last_year": 2016},
+        baseline={"workforce": "demographic"},
+        forecast=[{"variable": "real_gdp", "percent": 2.5}, {"variable": "employment", "percent": 0.3}],
+    )
+    results, unforecast = (run(each, "newton") for each in (scenario, scenario.updated(forecast=[])))
+    np.testing.assert_allclose([growth(results, "real_gdp"), growth(results, "employment")], [[2.5] * 3, [0.3] * 3])
+    np.testing.assert_allclose(growth(results, "workforce"), growth(unforecast, "workforce"), atol=1e-3)
+    np.testing.assert_allclose(*results.dataset.activity.values, rtol=1e-9)
+    with pytest.raises(InputError, match="the projection sets the workforce"):
+        run(scenario.updated(forecast=[{"variable": "workforce", "percent": 1}]))
 
 
 def test_every_region_from_a_table(tmp_path):
@@ -76,10 +91,37 @@ def test_a_faulty_forecast_is_refused(forecasts, message):
         prepared(ECONOMY, forecast=[{"variable": "real_gdp", **keys} for keys in forecasts])
 
 
-def test_a_fraction_in_place_of_a_percentage_warns():
+@pytest.mark.parametrize(
+    ("employment", "workforce", "shifts"),
+    [
+        (None, "Region1", ["national_workforce_shift", "regional_workforce_shift"]),
+        (None, "all", ["national_employment_shift", "regional_workforce_shift"]),
+        ("all", None, ["national_workforce_shift", "regional_employment_shift"]),
+        ("Region2", "Region1", ["regional_workforce_shift"]),
+    ],
+)
+def test_employment_moves_the_workforce_unless_that_is_given(employment, workforce, shifts):
+    paths = {"employment": (employment, 0.3), "workforce": (workforce, 0.7)}
+    forecast = [{"variable": name, "region": region, "percent": rate} for name, (region, rate) in paths.items()]
+    results = run_on(ECONOMY, last_year=2014, forecast=forecast)
+    assert [name for name in results.dataset if name.endswith("_shift")] == shifts
+    for name, (region, rate) in paths.items():
+        assert growth(results, name, **({} if region in (None, "all") else {"region": region})) == pytest.approx(rate)
+
+
+def test_a_region_can_shrink_for_years():
+    results = run_on(ECONOMY, last_year=2020, forecast=[{"variable": "workforce", "region": "Region1", "percent": -3}])
+    np.testing.assert_allclose(growth(results, "workforce", region="Region1"), -3)
+    assert results.dataset.continuation_rate.sel(region="Region1").max() == 0.98
+    np.testing.assert_allclose(results.total("continuation_rate", region="Region2"), 0.98)
+
+
+def test_doubtful_forecasts_warn():
+    assert "workforce too" in prepared(ECONOMY, forecast=[{"variable": "employment", "percent": -4}]).warnings[0]
     assert "not 0.025" in prepared(ECONOMY, forecast=[{"variable": "real_gdp", "percent": 0.02}]).warnings[0]
 
 
 def test_a_path_out_of_reach_says_so():
-    with pytest.raises(SolveError, match=r"2014 \(baseline\).*forecast the workforce too"):
-        run_on(random_economy(2, 1, 1), last_year=2014, forecast=[{"variable": "employment", "percent": -6}])
+    forecast = [{"variable": "employment", "percent": 15}, {"variable": "workforce", "percent": 0}]
+    with pytest.raises(SolveError, match=r"2014 \(baseline\).*15% for national_employment.*cannot outgrow"):
+        run_on(ECONOMY, last_year=2014, forecast=forecast)

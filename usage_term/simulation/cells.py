@@ -23,9 +23,10 @@ INTERNAL = (
     "baseline_tariff",
     "activity_growth",
     "entrant_trend",
+    "continuation_trend",
     "employment_rate_trend",
-    "national_entrant_shift",
-    "regional_entrant_shift",
+    "national_workforce_shift",
+    "regional_workforce_shift",
     "national_employment_shift",
     "regional_employment_shift",
 )

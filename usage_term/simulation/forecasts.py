@@ -23,6 +23,7 @@ _TARGETS = {
     "employment": ("national_employment", "regional_employment"),
     "workforce": ("national_population", "population"),
 }
+_SLUMP = -1.0  # Percent a year
 
 
 @dataclass(frozen=True)
@@ -62,13 +63,15 @@ def resolve_forecasts(scenario: Scenario, model: Model, years: range, aggregatio
                     )
     targets = []
     for (variable, year), places in given.items():
-        if variable == "real_gdp":
-            shift = "labor_productivity"
-        elif variable == "employment" and (demographic or ("workforce", year) in given):
-            shift = "employment_shift"
-        else:
-            shift = "entrant_shift"
+        people = given.get(("workforce", year), {})
+        everywhere = len(people.keys() | places.keys()) > len(model.labels["regions"])
         for region, (_, percent) in places.items():
+            shift = "labor_productivity" if variable == "real_gdp" else "workforce_shift"
+            # Where the workforce is spoken for, only the share of it that has jobs can move.
+            if variable == "employment" and (
+                demographic or None in people or region in people or (region is None and everywhere)
+            ):
+                shift = "employment_shift"
             scope = "national" if region is None else "regional"
             name = _TARGETS[variable][region is not None]
             targets.append(Target(year, name, region or 0, percent, f"{scope}_{shift}"))
@@ -87,16 +90,23 @@ def _path(forecast: Forecast, horizon: range, place: str) -> Iterator[tuple[int,
 
 def forecast_warnings(targets: Sequence[Target], source: str) -> list[str]:
     gdp = [abs(target.percent) for target in targets if target.variable in _TARGETS["real_gdp"]]
+    warnings = []
     if gdp and 0 < max(gdp) < 0.1:
-        return [f"{source}, forecast: GDP hardly moves. Growth is in percent, so write 2.5 for 2.5%, not 0.025."]
-    return []
+        warnings.append(f"{source}, forecast: GDP hardly moves. Growth is in percent: write 2.5 for 2.5%, not 0.025.")
+    jobs = [t for t in targets if t.variable in _TARGETS["employment"] and t.shift.endswith("workforce_shift")]
+    if slump := next((target for target in jobs if target.percent < _SLUMP), None):
+        warnings.append(
+            f"{source}, forecast: the fall in employment in {slump.year} is met by people leaving the workforce. "
+            "For a rise in unemployment, forecast the workforce too."
+        )
+    return warnings
 
 
 def forecast_closure(fixed: Fixed, targets: Sequence[Target], year: int) -> Fixed:
     """The baseline's closure in one year. A shift that is not being found keeps last year's value."""
     shifts = {target.shift.partition("_")[2] for target in targets}
-    if "entrant_shift" in shifts:
-        fixed = swapped(fixed, "entrant_trend", "new_entrants")
+    if "workforce_shift" in shifts:
+        fixed = swapped(swapped(fixed, "entrant_trend", "new_entrants"), "continuation_trend", "continuation_rate")
     if "employment_shift" in shifts:
         fixed = swapped(fixed, "employment_rate_trend", "employment_rate")
     for target in targets:
@@ -107,7 +117,9 @@ def forecast_closure(fixed: Fixed, targets: Sequence[Target], year: int) -> Fixe
 
 def forecast_values(targets: Sequence[Target], year: int, last: Values, trend: Values) -> Values:
     """The year's targets, grown from `last` year's solution. `trend` has the values that no forecast has moved."""
-    values = {"entrant_trend": trend["new_entrants"]} if targets else {}
+    values = (
+        {"entrant_trend": trend["new_entrants"], "continuation_trend": trend["continuation_rate"]} if targets else {}
+    )
     for target in targets:
         if target.year == year:
             values.setdefault(target.variable, np.array(last[target.variable])).flat[target.cell] *= (
@@ -124,8 +136,6 @@ def forecast_hint(targets: Sequence[Target], year: int, model: Model) -> str:
     fastest = max(now, key=lambda target: abs(target.percent))
     cell = cell_labels(fastest.variable, model, fastest.cell)
     hint = f" The year's forecasts, such as {fastest.percent:+g}% for {cell}, may be out of reach."
-    if any(target.shift.endswith("entrant_shift") for target in now):
-        hint += " Entrants cannot fall below zero: for a sharp fall in employment, forecast the workforce too."
     if any(target.shift.endswith("employment_shift") for target in now):
         hint += " Employment cannot outgrow the workforce for long."
     return hint

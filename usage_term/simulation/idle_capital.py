@@ -4,14 +4,16 @@ import numpy as np
 
 from usage_term.database.ras import ratio
 from usage_term.solver.graph import Array, Values
+from usage_term.solver.system import Fixed
 
 
-def restore_capital(idle: Array, last: Values, now: Values) -> tuple[Array, Array]:
+def restore_capital(idle: Array, last: Values, now: Values, fixed: Fixed) -> tuple[Array, Array]:
     """This year's capital_stock, and the idle capital after this year's change in capital_in_use.
 
     Idle capital wears out and gets no investment. Without this account, what returns would have grown for free.
     """
-    before, after = last["capital_in_use"], now["capital_in_use"]
+    before = last["capital_in_use"]
+    after = np.where(fixed["capital_in_use"], now["capital_in_use"], before)  # A swap may leave it to be found.
     working = now["capital_stock"] * before
     idle = (1 - last["depreciation_rate"]) * idle
     recalled = np.clip(ratio(after - before, np.maximum(1 - before, 0)), 0, 1)
