@@ -62,11 +62,13 @@ class Projection:
         entrants, exits = labor_flows(people, immigrants, mortality, self.participation)
         old = (step.people * self.retired).sum((1, 2))
         rate = values["retiree_migration"] - np.average(values["retiree_migration"], weights=old)
-        retirees = moved(step.people, rate * old, 1.0 * self.retired)
+        retirees = moved(step.people, rate * old, self.retired.astype(float))
         return Year(
             step.people + retirees,
-            step.births,
-            *(flow.sum((1, 2)) for flow in (step.deaths, immigrants, retirees)),
+            births=step.births,
+            deaths=step.deaths.sum((1, 2)),
+            immigrants=immigrants.sum((1, 2)),
+            retirees=retirees.sum((1, 2)),
             entrants=entrants,
             exits=exits,
             labor_force=(people * self.participation).sum((1, 2)),

@@ -3,6 +3,7 @@
 from usage_term.core.model import templates
 from usage_term.results.catalogue import CATALOGUE, Entry, Reported
 from usage_term.results.extras import recorded_entry
+from usage_term.results.population import POPULATION
 from usage_term.results.welfare import WELFARE
 from usage_term.simulation.cells import variable_names
 from usage_term.simulation.shocks import STOCKS
@@ -12,7 +13,7 @@ def variable_lists() -> dict[str, dict[str, Entry]]:
     """By heading, in the default closure."""
     model = {name: recorded_entry(name) for name in variable_names()}
     exogenous = [name for name in model if templates().variables[name].fixed]
-    reported: dict[str, Entry | Reported] = {**CATALOGUE, **WELFARE}
+    reported: dict[str, Entry | Reported] = {**CATALOGUE, **WELFARE, **POPULATION}
     return {
         "Exogenous: shock it, or free it in a swap": {name: model[name] for name in exogenous if name not in STOCKS},
         "Carried from the year before: free it in a swap": {name: model[name] for name in STOCKS},

@@ -6,10 +6,16 @@ import numpy as np
 import xarray as xr
 
 from usage_term.demography.estimates import SEXES
+from usage_term.results.catalogue import Entry
 from usage_term.simulation.experiment import Experiment
 from usage_term.simulation.workforce import COHORTS, COMPONENTS
 from usage_term.solver.solve import Solution
 
+POPULATION = {
+    "population": Entry(("region",), "persons", "Projected population"),
+    "population_by_age": Entry(("age", "sex", "region"), "persons", "Projected population by age"),
+    "population_change": Entry(("component", "region"), "persons", "Change in the projected population"),
+}
 _COMPONENTS = ("births", "deaths", "immigration", "retiree_moves", "worker_moves")
 
 
@@ -27,15 +33,15 @@ def population_results(experiment: Experiment, cases: Sequence[Sequence[Solution
             change[case, year] = np.column_stack([values[COMPONENTS], moves])
     if experiment.static:  # Such a policy run has no history, so it has no population of its own.
         people[1], change[1] = np.nan, np.nan
-    variables = {
-        "population": (("region",), people.sum((3, 4)), "Population"),
-        "population_by_age": (("age", "sex", "region"), people.transpose(0, 1, 4, 3, 2), "Population by age"),
-        "population_change": (("component", "region"), change.swapaxes(2, 3), "Change in population"),
-    }
+    levels = (people.sum((3, 4)), people.transpose(0, 1, 4, 3, 2), change.swapaxes(2, 3))
     return xr.Dataset(
         {
-            name: (("case", "year", *dims), values, {"units": "persons", "long_name": text, "combine": "sum"})
-            for name, (dims, values, text) in variables.items()
+            name: (
+                ("case", "year", *entry.dims),
+                values,
+                {"units": entry.units, "long_name": entry.long_name, "combine": entry.combine},
+            )
+            for (name, entry), values in zip(POPULATION.items(), levels, strict=True)
         },
         {"age": np.arange(people.shape[-1]), "sex": list(SEXES), "component": list(_COMPONENTS)},
     )

@@ -10,7 +10,6 @@ import numpy as np
 import xarray as xr
 
 from usage_term.database.ras import Array, ratio
-from usage_term.errors import InputError
 from usage_term.solver.solve import Solution
 
 MOVES = ("both", "region", "occupation", "neither")
@@ -59,9 +58,6 @@ class YearFlows:
     """The chances that a person faces in one year of one case. Both are given by position."""
 
     def __init__(self, dataset: xr.Dataset, case: int, year: int) -> None:
-        if "total_pull" not in dataset or "run" in dataset.dims:
-            raise InputError("Following workers needs the whole results.nc of one run.")
-
         def now(name: str) -> Array:
             return np.asarray(dataset.variables[name].values[case, year])
 

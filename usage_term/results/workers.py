@@ -39,6 +39,7 @@ def follow_workers(
     Gives `share` by case, year and outcome, and `earnings_lost` per member, added up over the years.
     docs/workers.md lists the rest.
     """
+    _require_history(dataset, _PLACE)
     occupations, regions = _chosen(dataset, "occupation", occupation), _chosen(dataset, "region", region)
     statuses, years = labels_of(dataset, "status"), dataset.year.values
     kind = find_label(status, statuses, "status", _PLACE)
@@ -100,6 +101,7 @@ def worst_hit(
     Groups of fewer than `smallest` jobs are left out: by default 0.01% of all jobs, or the median group if that is
     less. A negative loss is a gain. `count=None` gives every group.
     """
+    _require_history(dataset, "worst_hit")
     if count is not None and count < 1:
         raise InputError(f"worst_hit: count must be at least 1, or None for all groups; not {count}.")
     discount = _discount_factors(discount_rate, dataset.sizes["year"])
@@ -130,6 +132,22 @@ def moves_between_regions(dataset: xr.Dataset) -> xr.DataArray:
     ]
     coords = {dim: dataset[dim].values for dim in ("case", "year", "origin", "destination")}
     return xr.DataArray(moves, coords, list(coords), "moves", {"units": "persons"})
+
+
+def has_history(dataset: xr.Dataset) -> bool:
+    """Whether each year's people come from the year before (T1). In a comparative-static run they do not."""
+    carried = dataset.activity.values[:, :-1, :, :3] * dataset.continuation_rate.values[:, 1:, :, :3]
+    return bool(np.allclose(dataset.category.values[:, 1:, :, :3], carried, rtol=1e-9, atol=0))
+
+
+def _require_history(dataset: xr.Dataset, place: str) -> None:
+    if "total_pull" not in dataset or "run" in dataset.dims:
+        raise InputError(f"{place}: it needs the whole results.nc of one run.")
+    if not has_history(dataset):
+        raise InputError(
+            f"{place}: in this run a year's workers do not come from the year before, so there are none to follow. "
+            "Use a dynamic closure."
+        )
 
 
 def _trace(dataset: xr.Dataset, case: int, start: int, status: int, home: NDArray[np.bool_]) -> tuple[Array, Array]:

@@ -49,10 +49,8 @@ def estimate_population(sources: Sources, base_year: int) -> xr.Dataset:
     expected_births = np.array([step.births for step in expected])
     expected_deaths = np.array([step.deaths.sum((1, 2)) for step in expected])
     fertility_factor, mortality_factor = births.sum(0) / expected_births.sum(0), deaths.sum(0) / expected_deaths.sum(0)
-    survivors = sum(
-        advance(people, rate * mortality_factor[:, None, None], fertility).people
-        for people, rate in zip(exposed, rates, strict=True)
-    )
+    local = [rate * mortality_factor[:, None, None] for rate in rates]
+    survivors = np.sum([advance(*step, fertility).people for step in zip(exposed, local, strict=True)], axis=0)
     old, old_expected = (cohorts[..., RETIREMENT_AGE:].sum((1, 2)) for cohorts in (history[1:].sum(0), survivors))
 
     mortality = mortality * np.exp(trend * (base_year - years.life_table)) * deaths.sum() / expected_deaths.sum()
