@@ -185,6 +185,23 @@ def test_a_foreign_database_with_awkward_labels_and_warnings(foreign, tmp_path):
     assert not re.search(r"\b(nan|inf)\b", page.text)
 
 
+@pytest.mark.parametrize(("closure", "has_history"), [("paper", True), ("long_run", False)])
+def test_population_and_workers_are_shown_where_they_have_a_history(scenario, closure, has_history):
+    changes = {"baseline": {"workforce": "demographic"}, "closure": {"name": closure}, "horizon": {"last_year": 2015}}
+    dataset = usage_term.run(Scenario.load(scenario).updated(**changes), solver="newton").dataset
+    parts = report._Report(dataset)
+    baseline, *deviation = parts.population()
+    people = dataset.population.values[0].sum(1)
+    assert sum(drawn(baseline).values()) == pytest.approx(people / 1e6)
+    parts.workers()
+    assert bool(deviation) == ("workers_1" in parts.charts) == has_history
+
+
+def test_many_warnings_follow_the_headlines(foreign):
+    headlines, warnings = report._Report(foreign.dataset.assign_attrs(warnings="a\nb\nc\nd")).opening()
+    assert "4 warnings" in headlines.blocks[0].text and warnings.blocks == list(map(Notice, "abcd"))
+
+
 def test_a_few_dozen_workers_are_never_the_worst_hit(results):
     dataset = results.dataset.copy(deep=True)
     region = str(dataset.region.values[0])

@@ -30,6 +30,8 @@ class Results:
         path = Path(path) / RESULTS_FILE if Path(path).is_dir() else Path(path)
         if path.name == RESULTS_FILE and not path.exists() and (partial := path.with_name(INCOMPLETE_FILE)).exists():
             raise InputError(f"{path.parent} holds only an incomplete run. To use its solved years, name {partial}.")
+        if path.name == RESULTS_FILE and not path.exists() and path.with_name("sweep.nc").exists():
+            raise InputError(f"{path.parent} holds a sweep, not one run. `usage-term sweep` writes its report.")
         dataset = read_netcdf(path, FORMAT_VERSION)
         if "scenario" not in dataset.attrs or "employment" not in dataset or "run" in dataset.dims:
             raise InputError(f"{path} does not hold the results of one run.")

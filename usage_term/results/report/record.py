@@ -28,7 +28,8 @@ def assumptions(dataset: xr.Dataset) -> Section:
         blocks += _entries(key, lists[key])
     given = {key: value for key, value in scenario.items() if key not in ("format_version", "title", *lists)}
     settings = pd.DataFrame(_settings(given, Scenario()), columns=["Key", "Value", "Default", "Meaning"])
-    changed = settings[(settings.Value != settings.Default) & ~settings.Key.isin(_SHOWN_ELSEWHERE)]
+    chosen = (settings.Value != settings.Default) & (settings.Value != _text(None))  # An older run lacks newer keys.
+    changed = settings[chosen & ~settings.Key.isin(_SHOWN_ELSEWHERE)]
     blocks += [
         Table(changed, "Settings that differ from the defaults")
         if len(changed)

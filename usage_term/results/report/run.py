@@ -10,15 +10,17 @@ from matplotlib.figure import Figure
 
 from usage_term.results import sizes, tables
 from usage_term.results.charts.plot import has_map, plot
+from usage_term.results.charts.population import population_chart
 from usage_term.results.charts.saving import save_chart
 from usage_term.results.charts.workers import workers_chart
 from usage_term.results.deviations import compare, total
 from usage_term.results.report.page import Block, Headline, Notice, Section, Table, write_page
 from usage_term.results.report.record import assumptions, provenance, scenario_of
 from usage_term.results.wording import name_of, signed
-from usage_term.results.workers import follow_workers, worst_hit
+from usage_term.results.workers import follow_workers, has_history, worst_hit
 
 _NOISE = 1e-6
+_WARNINGS_FIRST = 3
 _PERCENT = "+z,.2f"
 _PLURALS = {"industry": "industries", "occupation": "occupations", "region": "regions"}
 
@@ -26,8 +28,7 @@ _PLURALS = {"industry": "industries", "occupation": "occupations", "region": "re
 def write_report(dataset: xr.Dataset, page: Path, chart_folder: Path | None = None) -> None:
     report = _Report(dataset)
     sections = [
-        Section("Warnings", report.warnings()),
-        Section("Headlines", report.headlines()),
+        *report.opening(),
         Section("The economy", report.economy()),
         Section("Industries", report.industries()),
         Section("Occupations", report.occupations()),
@@ -35,6 +36,7 @@ def write_report(dataset: xr.Dataset, page: Path, chart_folder: Path | None = No
         Section("Welfare", report.welfare()),
         Section("Labor markets", report.labor_markets()),
         Section("Following the workers", report.workers()),
+        Section("Population", report.population()),
         assumptions(dataset),
         provenance(dataset),
     ]
@@ -64,7 +66,15 @@ class _Report:
         counts = [(self.dataset.sizes[dim], dim) for dim in _PLURALS]
         size = ", ".join(f"{count} {dim if count == 1 else _PLURALS[dim]}" for count, dim in counts)
         state = "" if self.dataset.attrs["complete"] else "INCOMPLETE RUN. "
-        return f"{state}{self.span}; {size}. Every number compares the policy run with the baseline in the same year."
+        return f"{state}{self.span}; {size}. Results compare the policy run with the baseline in the same year."
+
+    def opening(self) -> list[Section]:
+        """Warnings come first, unless they would push the headlines off the first screen."""
+        warnings = Section("Warnings", self.warnings())
+        if len(warnings.blocks) <= _WARNINGS_FIRST:
+            return [warnings, Section("Headlines", self.headlines())]
+        notice = Notice(f"This run has {len(warnings.blocks)} warnings. Read them below before quoting it.")
+        return [Section("Headlines", [notice, *self.headlines()]), warnings]
 
     def warnings(self) -> list[Block]:
         lines = str(self.dataset.attrs.get("warnings", "")).splitlines()
@@ -175,7 +185,8 @@ class _Report:
         formats = dict(zip(columns, (_PERCENT, "+z,.0f", "+z,.0f"), strict=True))
         return [
             "Equivalent variation is the change in households' spending, at the baseline's prices, that they would "
-            f"value the same as the policy. The present value is of {self.span}, "
+            "value the same as the policy. It is found per person, and totals count people as in the baseline. "
+            f"The present value is of {self.span}, "
             f"discounted at {100 * self.dataset[value].discount_rate:g}% a year.",
             self.chart(
                 "welfare_by_region", per_person, "region", "difference", title=name_of(self.dataset[per_person])
@@ -207,7 +218,18 @@ class _Report:
             blocks.append(Table(self.hardest_hit, f"The largest falls in employment, {self.peak}", formats))
         return blocks
 
+    def population(self) -> list[Block]:
+        if "population_by_age" not in self.dataset:
+            return []
+        charts = {"population_baseline": population_chart(self.dataset)}
+        if self.dataset.population.notnull().all():  # A comparative-static policy run has none.
+            charts["population_by_age"] = population_chart(self.dataset, deviation=True)
+        self.charts |= charts
+        return list(charts.values())
+
     def workers(self) -> list[Block]:
+        if not has_history(self.dataset):
+            return ["In this closure a year's workers do not come from the year before, so there are none to follow."]
         if self.last == self.first:
             return []
         losers = worst_hit(self.dataset, 5, smallest=sizes.fewest_people(self.dataset))
