@@ -19,7 +19,7 @@ CONNECT_SECONDS = 10
 WAIT_FOR_WORKER_SECONDS = 60
 _LOOPBACK = "127.0.0.1"
 _CLIENT_SETTINGS = {"distributed.admin.large-graph-warning-threshold": "2GB"}
-_LOCAL_SETTINGS = {
+_LOCAL_SETTINGS: dict[str, object] = {
     "distributed.scheduler.http.routes": [],
     "distributed.worker.http.routes": [],
     "distributed.scheduler.worker-ttl": None,  # A long factorization answers no heartbeat.
@@ -102,11 +102,8 @@ def solve_jobs(client: Client, jobs: Sequence[Job]) -> Iterator[tuple[Job, bytes
     """Each job's results, or the reason that it failed, as soon as it ends."""
     # Cases that share a baseline go together, since a worker keeps only its last.
     rank = {baseline: position for position, baseline in enumerate(dict.fromkeys(job.baseline for job in jobs))}
-    waiting, running, finishing = (
-        iter(sorted(jobs, key=lambda job: rank[job.baseline])),
-        {},
-        as_completed(loop=client.loop),
-    )
+    waiting, finishing = iter(sorted(jobs, key=lambda job: rank[job.baseline])), as_completed(loop=client.loop)
+    running: dict[object, Job] = {}
 
     def fill() -> None:
         """Keep a case in hand for each thread, without holding the whole sweep in the scheduler's memory."""

@@ -24,18 +24,23 @@ def assemble(design: Design, plan: Plan, store: Store, failures: Mapping[str, st
     """`failures` has reasons by fingerprint. A failed run is NaN, and so is a year or label that a run lacks."""
     arrays: dict[str, tuple[tuple[str, ...], np.ndarray, dict[str, Any]]] = {}
     records: list[dict[str, Any]] = []
+    labels: dict[str, list[Any]] = {}
+    for job in plan.jobs:
+        if job.fingerprint not in failures:
+            for dim, own in store.outline(job.fingerprint)["labels"].items():
+                labels[dim] = list(dict.fromkeys([*labels.get(dim, ()), *own]))
     for run, job in enumerate(plan.jobs):
         if job.fingerprint in failures:
             records.append({"scenario": design.scenarios[job.name].model_dump_json(exclude_none=True)})
             continue
-        outline, values = store.load(job.fingerprint)
+        outline, values = store.outline(job.fingerprint), store.values(job.fingerprint)
         records.append(outline["attrs"])
-        where = {dim: [labels.index(own) for own in outline["labels"][dim]] for dim, labels in plan.labels.items()}
+        where = {dim: [labels[dim].index(label) for label in own] for dim, own in outline["labels"].items()}
         for name, (dims, attributes) in outline["variables"].items():
             if name not in arrays:
-                shape = [len(plan.jobs), *(len(plan.labels[dim]) for dim in dims)]
+                shape = [len(plan.jobs), *(len(labels[dim]) for dim in dims)]
                 arrays[name] = (("run", *dims), np.full(shape, np.nan), attributes)
-            same = all(outline["labels"][dim] == plan.labels[dim] for dim in dims)
+            same = all(outline["labels"][dim] == labels[dim] for dim in dims)
             arrays[name][1][run][... if same else np.ix_(*(where[dim] for dim in dims))] = values[name]
 
     count = len(plan.jobs)
@@ -47,7 +52,7 @@ def assemble(design: Design, plan: Plan, store: Store, failures: Mapping[str, st
         "scenario": ([record["scenario"] for record in records], "The run's resolved scenario, as JSON"),
         "database_checksum": ([record.get("database_checksum", "") for record in records], "The run's database"),
     }
-    dataset = xr.Dataset(arrays, coords={"run": [job.name for job in plan.jobs], **plan.labels})
+    dataset = xr.Dataset(arrays, coords={"run": [job.name for job in plan.jobs], **labels})
     for name, (column, long_name) in about_runs.items():
         # As objects, texts take only their own length.
         dataset[name] = (

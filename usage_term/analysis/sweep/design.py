@@ -5,13 +5,14 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache, partial
 from itertools import product
 from pathlib import Path
 from typing import Any
 
 from usage_term.analysis.sweep import sampling
 from usage_term.analysis.sweep.definition import Distribution, Sampling, Sweep
-from usage_term.analysis.sweep.keys import Changes, as_key, changed, flatten, require_distinct, scaled, value_at
+from usage_term.analysis.sweep.keys import Changes, Key, as_key, changed, flatten, require_distinct, scaled, value_at
 from usage_term.errors import InputError
 from usage_term.limits import MAX_SWEEP_CASES
 from usage_term.resources import RUNS
@@ -65,7 +66,7 @@ def load_design(path_or_name: str | Path) -> Design:
         cases, parameters = _grid_cases(sweep, source) if sweep.grid else (_named_cases(sweep, source), {})
     design = Design(source, sweep, dict.fromkeys(cases, base), parameters)
     for name, changes in cases.items():
-        with at(lambda: design.place(name)):  # noqa: B023
+        with at(partial(design.place, name)):
             design.scenarios[name] = changed(base, changes, folder)
     if sweep.case:
         for key in dict.fromkeys(key for changes in cases.values() for key in changes):
@@ -118,22 +119,21 @@ def _grid_cases(sweep: Sweep, source: str) -> tuple[dict[str, Changes], dict[str
 
 
 def label_of(distribution: Distribution) -> str:
-    return "+".join(".".join(as_key(key)) for key in distribution.key) + (".factor" if distribution.relative else "")
+    return "+".join(".".join(as_key(key)) for key in distribution.key) + (".scale" if distribution.relative else "")
 
 
 def _drawn_cases(sweep: Sweep, base: Scenario, source: str) -> tuple[dict[str, Changes], dict[str, list[Any]]]:
     method = sweep.sampling or Sampling()
     _require_few(sampling.point_count(len(sweep.distribution), method), source)
     require_distinct([as_key(key) for each in sweep.distribution for key in each.key], f"{source}, distribution")
-    database = open_database(base) if any(each.relative for each in sweep.distribution) else None
-    setters = []
+    database = cache(partial(open_database, base))
+    setters: list[tuple[Key, int, Callable[[float], Any]]] = []
     for column, distribution in enumerate(sweep.distribution):
         with at(f"{source}, distribution {column + 1}"):
             if method.method == "stroud" and not sampling.is_symmetric(distribution):
                 raise InputError('Stroud\'s method needs symmetry. Leave out mode, or use method = "sobol".')
             for key in map(as_key, distribution.key):
-                relative = distribution.relative and database is not None
-                setters.append((key, column, scaled(base, key, database) if relative else float))  # type: ignore[arg-type]
+                setters.append((key, column, scaled(base, key, database()) if distribution.relative else float))
     draws = sampling.points(sweep.distribution, method)
     cases = {
         str(number): {key: value(row[column]) for key, column, value in setters}

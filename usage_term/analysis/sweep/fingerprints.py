@@ -1,6 +1,7 @@
 """Digests that say whether two cases, or two baselines, are the same."""
 
 import hashlib
+import pickle
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from typing import Any
@@ -14,28 +15,23 @@ from usage_term.simulation.experiment import Experiment
 # Only these may differ between cases that share a baseline, so a key that is added later is safe by default.
 # wage_speed does not belong here: the policy run takes its parameters from the baseline's solution.
 POLICY_KEYS: dict[str, Any] = {"title": True, "shock": True, "labor": {"benefits"}}
+POLICY_FIELDS = ("scenario", "policy_closure", "changes", "warnings", "recorded")
 
 
 def fingerprints(experiment: Experiment, database_checksum: str, solvers: list[str]) -> tuple[str, str]:
     """The baseline's and the whole case's. The numbers count too, since a file that a scenario names can change."""
-    baseline = _digest(
-        __version__,
-        solvers,
-        database_checksum,
-        experiment.scenario.model_dump(exclude=POLICY_KEYS),
-        experiment.model.values,
-        experiment.trends,
-    )
-    covered = ("database", "model", "trends")
-    rest = [getattr(experiment, field.name) for field in fields(experiment) if field.name not in covered]
-    return baseline, _digest(baseline, rest)
+    parts = {field.name: getattr(experiment, field.name) for field in fields(experiment)}
+    parts |= {"database": database_checksum, "model": experiment.model.values}
+    policy = [parts.pop(name) for name in POLICY_FIELDS]
+    baseline = _digest(__version__, solvers, experiment.scenario.model_dump(exclude=POLICY_KEYS), parts)
+    return baseline, _digest(baseline, policy)
 
 
 def _digest(*parts: Any) -> str:
     digest = hashlib.sha256()
 
     def add(part: Any) -> None:
-        if isinstance(part, np.ndarray):
+        if isinstance(part, np.ndarray) and not part.dtype.hasobject:
             digest.update(repr(part.shape).encode() + np.ascontiguousarray(part).tobytes())
         elif isinstance(part, BaseModel):
             add(part.model_dump())
@@ -47,8 +43,10 @@ def _digest(*parts: Any) -> str:
             digest.update(f"[{len(part)}".encode())
             for each in part:
                 add(each)
-        else:
+        elif part is None or isinstance(part, str | int | float | range):
             digest.update(f"{part!r},".encode())
+        else:
+            digest.update(pickle.dumps(part))
 
     add(parts)
     return digest.hexdigest()[:32]

@@ -32,7 +32,11 @@ def write_report(findings: Findings, folder: Path) -> None:
     table = summary[["units", "mean", "standard_deviation", "lower", "upper"]].rename_axis("Outcome")
     table.columns = ["Units", "Mean", "Standard deviation", "Lower", "Upper"]
     caption = f"In {findings.last_year}. Lower to upper: {INTERVALS[findings.sweep.method]}"
-    opening = [*map(Notice, findings.warnings()), _METHODS[findings.sweep.method], Table(table, caption, "z,.3f")]
+    opening: list[Block] = [
+        *map(Notice, findings.warnings()),
+        _METHODS[findings.sweep.method],
+        Table(table, caption, "z,.3f"),
+    ]
     sections = [Section("Summary", opening)]
     charted = [*(outcome.name for outcome in findings.sweep.outcome), *CHARTED]
     for number, name in enumerate(charted, 1):

@@ -5,6 +5,7 @@ They are NumPy archives, since writing netCDF would take a good part of the time
 
 import io
 import json
+import math
 import shutil
 import zipfile
 from pathlib import Path
@@ -20,7 +21,7 @@ FORMAT_VERSION = 1
 
 
 def encode(dataset: xr.Dataset) -> bytes:
-    arrays = {str(name): array.variable for name, array in dataset.data_vars.items() if "case" in array.dims}
+    arrays = {str(name): array.variable for name, array in dataset.data_vars.items()}
     outline = {
         "attrs": dataset.attrs,
         "labels": {str(dim): dataset[dim].values.tolist() for dim in dataset.dims},
@@ -47,15 +48,20 @@ class Store:
         with atomic_file(self._path(fingerprint)) as temporary:
             temporary.write_bytes(content)
 
-    def load(self, fingerprint: str) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
-        """The outline that `encode` wrote, and each variable's values."""
+    def outline(self, fingerprint: str) -> dict[str, Any]:
+        """The attributes, labels and variables that `encode` recorded."""
         with np.load(self._path(fingerprint)) as archive:
-            outline, values = json.loads(archive["outline"].item()), archive["values"]
+            return dict(json.loads(archive["outline"].item()))
+
+    def values(self, fingerprint: str) -> dict[str, np.ndarray]:
+        outline = self.outline(fingerprint)
+        with np.load(self._path(fingerprint)) as archive:
+            values = archive["values"]
         shapes = {
             name: [len(outline["labels"][dim]) for dim in dims] for name, (dims, _) in outline["variables"].items()
         }
-        parts = np.split(values, np.cumsum([np.prod(shape) for shape in shapes.values()])[:-1])
-        return outline, {name: part.reshape(shape) for (name, shape), part in zip(shapes.items(), parts, strict=True)}
+        parts = np.split(values, np.cumsum([math.prod(shape) for shape in shapes.values()])[:-1])
+        return {name: part.reshape(shape) for (name, shape), part in zip(shapes.items(), parts, strict=True)}
 
     def clear(self) -> None:
         shutil.rmtree(self.folder, ignore_errors=True)

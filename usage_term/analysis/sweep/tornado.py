@@ -1,5 +1,7 @@
 """How far each assumption moves one outcome."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
@@ -9,7 +11,7 @@ from usage_term.results.charts.lines import value_ticks
 from usage_term.results.charts.style import COLORS, EDGE, INK, new_chart, style, text_height, text_width, wrap
 
 _BAR = 7.0
-_LOOKS = {
+_LOOKS: dict[str, dict[str, Any]] = {
     "at_low": {"facecolor": "white", "edgecolor": COLORS[1], "hatch": "/////", "linewidth": 0.6},
     "at_high": {"facecolor": COLORS[0], "edgecolor": COLORS[0], "linewidth": 0.6},
 }

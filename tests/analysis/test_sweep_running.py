@@ -1,0 +1,114 @@
+"""Whole sweeps, on workers that the tests start on loopback."""
+
+import socket
+import subprocess
+import sys
+import time
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+import psutil
+import pytest
+import xarray as xr
+
+import usage_term
+from usage_term.analysis.sweep import cluster
+from usage_term.analysis.sweep.design import load_design
+
+START = 'scenario = "machinery_collapse"\nset = {database.aggregation = "tiny", horizon.last_year = 2016}\n'
+GRID = START + "[grid]\nlabor.wage_speed = [0.3, 0.6]\nshock.1.percent = [-10, -20, -30, -40]\n"
+
+
+@pytest.fixture(scope="module")
+def scheduler():
+    with cluster.local_cluster(2) as client:
+        yield client.scheduler.address
+
+
+def written(folder, text):
+    (folder / "mine.toml").write_text(text, encoding="utf-8")
+    return folder / "mine.toml"
+
+
+def test_a_killed_sweep_resumes_and_equals_separate_runs(tmp_path, command, scheduler):
+    file, out = written(tmp_path, GRID), tmp_path / "out"
+    arguments = [sys.executable, "-m", "usage_term", "sweep", file, "--out", out, "--workers", "1", "--no-report"]
+    with subprocess.Popen(arguments, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+        while len(list(out.rglob("*.npz"))) < 3:
+            assert process.poll() is None
+            time.sleep(0.01)
+        family = [parent := psutil.Process(process.pid), *parent.children(recursive=True)]
+        sockets = [each for member in family for each in member.net_connections() if each.status == "LISTEN"]
+        process.kill()
+    assert {each.laddr.ip for each in sockets} == {"127.0.0.1"}
+    assert not (out / "sweep.nc").exists()
+    saved = sorted(out.rglob("*.npz"), key=lambda path: path.stat().st_mtime_ns)
+    saved[1].write_bytes(saved[1].read_bytes()[:-999])
+
+    written(tmp_path, GRID.replace("-10", "-15"))
+    status, _, errors = command("sweep", file, "--out", out, "--scheduler", scheduler, "--no-report")
+    assert status == 0 and "have changed" in errors and "Resuming" in errors
+    assert not list(out.rglob("*.npz"))
+    for member in family[1:]:  # No worker outlives its sweep.
+        with suppress(psutil.NoSuchProcess):
+            assert member.status() == psutil.STATUS_ZOMBIE
+
+    assert command("sweep", file, "--out", tmp_path / "whole", "--scheduler", scheduler, "--no-report")[0] == 0
+    resumed = xr.load_dataset(out / "sweep.nc")
+    assert resumed.identical(xr.load_dataset(tmp_path / "whole" / "sweep.nc"))
+    assert resumed["shock.1.percent"].values.tolist() == [-15, -20, -30, -40] * 2
+    alone = [usage_term.run(scenario, "newton") for scenario in load_design(file).scenarios.values()]
+    for run, results in enumerate(alone):
+        for name in ("employment", "activity", "price", "real_gdp"):
+            assert resumed[name].dims == ("run", *results.dataset[name].dims)
+            np.testing.assert_allclose(resumed[name][run], results.dataset[name], rtol=1e-9)
+    table = pd.read_csv(out / "statistics.csv").query("outcome == 'wage' and region == 'IN' and year == 2016")
+    row, wages = (
+        table[table.occupation.isna()].squeeze(),
+        [each.deviation("wage", region="IN").values[-1] for each in alone],
+    )
+    assert [row["mean"], row.standard_deviation, row.lower] == pytest.approx(
+        [np.mean(wages), np.std(wages), min(wages)]
+    )
+
+
+def test_a_failed_case_is_recorded_and_labels_may_differ(tmp_path, command, scheduler):
+    (tmp_path / "two.toml").write_text('base = "tiny"\n[regions]\nIN = ["IN"]\nRest = ["*"]\n', encoding="utf-8")
+    cases = ['name = "=<b>usual"', 'name = "boom"\nshock.1.percent = 900', 'database.aggregation = "two.toml"']
+    file = written(tmp_path, START + "".join(f"[[case]]\n{case}\n" for case in cases))
+    status, printed, errors = command("sweep", file, "--out", tmp_path / "out", "--scheduler", scheduler)
+    assert status == 0 and "2 of 3 cases solved, 1 failed" in printed and "Case boom failed" in errors
+    data = xr.load_dataset(tmp_path / "out" / "sweep.nc")
+    assert data.solved.values.tolist() == [True, False, True]
+    assert data.regional_gdp.sel(region="Rest").notnull().all(["case", "year"]).values.tolist() == [False, False, True]
+    table = pd.read_csv(tmp_path / "out" / "statistics.csv")
+    assert set(table.region.dropna()) == {"IN"} and set(table.failed) == {1}
+    assert "\n'=<b>usual" in (tmp_path / "out" / "cases.csv").read_text(encoding="utf-8")
+    page = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+    assert "<b>usual" not in page and "1 of 3 cases failed" in page and "what moves it" in page
+
+    file = written(tmp_path, f"{START}[[case]]\n{cases[1]}")
+    assert command("sweep", file, "--out", tmp_path / "out", "--scheduler", scheduler)[0] == 3
+    assert xr.load_dataset(tmp_path / "out" / "sweep.nc").identical(data)
+
+
+def test_sobol_indices_find_the_parameter_that_cannot_matter(tmp_path, command, scheduler):
+    """The vacancy floor does not bind."""
+    draws = [("shock.1.percent", -40, -10), ("labor.vacancy_floor", 0.01, 0.02)]
+    text = START + '[sampling]\nmethod = "sobol"\nsamples = 2\nindices = true\n'
+    text += "".join(f'[[distribution]]\nkey = "{key}"\nlow = {low}\nhigh = {high}\n' for key, low, high in draws)
+    assert command("sweep", written(tmp_path, text), "--out", tmp_path / "out", "--scheduler", scheduler)[0] == 0
+    totals = pd.read_csv(tmp_path / "out" / "indices.csv").groupby("parameter").total
+    assert totals.max()["labor.vacancy_floor"] < 1e-9 < totals.min()["shock.1.percent"]
+    assert (tmp_path / "out" / "charts" / "employment_fan.svg").exists()
+
+
+def test_an_unreachable_scheduler_is_bad_input(tmp_path, command, monkeypatch):
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.2)
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+        file = written(tmp_path, START + "[[case]]")
+        status, _, errors = command("sweep", file, "--out", tmp_path / "out", "--scheduler", address)
+    assert status == 2 and "no Dask scheduler answers" in errors and not (tmp_path / "out").exists()
