@@ -1,12 +1,15 @@
 """The base year: a state that repeats itself, apart from the growth of the workforce."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from labor_module.offers import Array, CalibrationError, Mobility, Offers, calibrate_offers
 
 Values = dict[str, Array]
+
+MAX_ITERATIONS = 20_000
+FEWEST_ENTRANTS = 0.1  # Whatever its closeness, a market keeps this share of the entrants that it would have.
 
 
 @dataclass(frozen=True)
@@ -35,11 +38,12 @@ def calibrate(jobs: Array, wage: Array, labor_tax: Array, benefit_rate: Array, a
     if not (jobs.sum(0) > 0).all():
         raise CalibrationError("Every region needs some jobs.")
     occupations, regions = jobs.shape
-    offers = calibrate_offers(
-        jobs, assumptions.mobility, assumptions.closeness, assumptions.region_weights, assumptions.outside_share
-    )
+    offers = _offers(jobs, assumptions)
     continuation = np.broadcast_to(assumptions.continuation_rate, (occupations, 3, regions))
-    state = _stationary_state(jobs, offers, continuation / (1 + assumptions.workforce_growth), assumptions)
+    carried = continuation / (1 + assumptions.workforce_growth)
+    if assumptions.closeness is not None:
+        assumptions = replace(assumptions, entrant_pattern=_entrants_for_closeness(jobs, offers, carried, assumptions))
+    state = _stationary_state(jobs, offers, carried, assumptions)
     ones = np.ones(jobs.shape)
     activity = np.concatenate([ones[:, None], state["unemployment"]], axis=1)
     success = offers.success(state["acceptance"])
@@ -73,36 +77,77 @@ def calibrate(jobs: Array, wage: Array, labor_tax: Array, benefit_rate: Array, a
     return {name: np.array(value, dtype=float) for name, value in values.items()}
 
 
-def _stationary_state(jobs: Array, offers: Offers, carried: Array, assumptions: Assumptions) -> Values:
-    """Iterate on the acceptance ratios. Given them, every stock is linear in the one rate of entry."""
-    incumbents, short_carried, long_carried = carried.transpose(1, 0, 2)
-    quit_rate, nobody = assumptions.mobility.quit_rate, np.zeros(jobs.shape)
-    acceptance, pattern = np.full(jobs.shape, assumptions.peak_acceptance), nobody + assumptions.entrant_pattern
-    for _ in range(20_000):
+def _offers(jobs: Array, given: Assumptions) -> Offers:
+    return calibrate_offers(jobs, given.mobility, given.closeness, given.region_weights, given.outside_share)
+
+
+class _Stocks:
+    """What given acceptance ratios imply in a stationary state. Stocks are linear in the rate of entry, so their first
+    index is: without entrants, and the addition for a rate of one."""
+
+    def __init__(self, acceptance: Array, offers: Offers, carried: Array, given: Assumptions, pattern: Array) -> None:
+        incumbents, short_carried, long_carried = carried.transpose(1, 0, 2)
+        quit_rate, nobody = given.mobility.quit_rate, np.zeros(acceptance.shape)
         hired = offers.hired_share(acceptance).transpose(1, 0, 2)
         unforced = 1 - incumbents * (1 - quit_rate - hired[0])
-        dismissal = np.maximum(assumptions.dismissal_floor, assumptions.vacancy_floor - unforced / incumbents)
-        vacancies = unforced + dismissal * incumbents
-        # First index: without entrants, and the addition for a rate of entry of one.
-        short = np.array([incumbents * (quit_rate + dismissal), pattern * (1 - hired[3])])
+        self.dismissal = np.maximum(given.dismissal_floor, given.vacancy_floor - unforced / incumbents)
+        self.vacancies = unforced + self.dismissal * incumbents
+        short = np.array([incumbents * (quit_rate + self.dismissal), pattern * (1 - hired[3])])
         long = short * short_carried * (1 - hired[1]) / (1 - long_carried * (1 - hired[2]))
-        category = np.stack([[incumbents, nobody], short * short_carried, long * long_carried, [nobody, pattern]], 2)
-        outside = [offers.outside_offers(part)[0] for part in category]
+        self.unemployed = np.stack([short, long], 2)
+        self.category = np.stack(
+            [[incumbents, nobody], short * short_carried, long * long_carried, [nobody, pattern]], 2
+        )
+
+
+def _at(entry: Array, stocks: Array) -> Array:
+    return stocks[0] + entry[:, None] * stocks[1]
+
+
+def _entrants_for_closeness(jobs: Array, offers: Offers, carried: Array, given: Assumptions) -> Array:
+    """Entrants that leave each market with the acceptance it has under neutral closeness, as far as they can.
+
+    An occupation that few switch into must recruit entrants. With one rate of entry for all, filling it would leave
+    the others with many times the observed non-employment.
+    """
+    neutral = replace(given, closeness=None, non_employment_rate=None)
+    reference = _stationary_state(jobs, _offers(jobs, neutral), carried, neutral)
+    acceptance, entry = reference["acceptance"], reference["base_entrants"]
+    for _ in range(MAX_ITERATIONS):
+        stocks = _Stocks(acceptance, offers, carried, given, np.ones(jobs.shape))
+        competing, per_entrant = (
+            offers.outside_offers(c)[0] for c in (_at(entry, stocks.category), stocks.category[1])
+        )
+        step = (stocks.vacancies / reference["acceptance"] - competing) / per_entrant
+        previous, entry = entry, np.maximum(entry + step / 2, FEWEST_ENTRANTS * reference["base_entrants"])
+        change = np.minimum(stocks.vacancies / competing, reference["acceptance"]) - acceptance
+        if max(np.abs(change).max(), np.abs(entry - previous).max()) < 1e-13:
+            break
+        acceptance = acceptance + change / 2
+    return entry
+
+
+def _stationary_state(jobs: Array, offers: Offers, carried: Array, assumptions: Assumptions) -> Values:
+    """Iterate on the acceptance ratios, each time with the rate of entry that meets the target."""
+    acceptance = np.full(jobs.shape, assumptions.peak_acceptance)
+    pattern = np.broadcast_to(assumptions.entrant_pattern, jobs.shape)
+    for _ in range(MAX_ITERATIONS):
+        stocks = _Stocks(acceptance, offers, carried, assumptions, pattern)
+        vacancies, outside = stocks.vacancies, [offers.outside_offers(part)[0] for part in stocks.category]
         needed = (vacancies / assumptions.peak_acceptance - outside[0]) / outside[1]
         if assumptions.non_employment_rate is None:
             rate = needed[jobs > 0].max()
         else:
-            without, per_entrant = ((short + long) * jobs).sum((1, 2)) / jobs.sum()
+            without, per_entrant = (stocks.unemployed.sum(2) * jobs).sum((1, 2)) / jobs.sum()
             rate = (1 / (1 - assumptions.non_employment_rate) - 1 - without) / per_entrant
         # An empty market counts for nothing, so it may have whatever entry keeps its own ratios in range.
         entry = np.where(jobs > 0, rate, np.maximum(rate, needed))
-        competing, distant = offers.outside_offers(category[0] + entry[:, None] * category[1])
+        competing, distant = offers.outside_offers(_at(entry, stocks.category))
         previous, acceptance = acceptance, vacancies / competing
         if not np.abs(acceptance - previous).max() > 1e-14:
             break
         acceptance = (acceptance + previous) / 2
-    unemployment = np.stack([short[0] + entry * short[1], long[0] + entry * long[1]], axis=1)
-    stayers = 1 - vacancies
+    unemployment, stayers = _at(entry, stocks.unemployed), 1 - vacancies
     if not (np.abs(acceptance - previous).max() < 1e-12 and rate > 0 and min(unemployment.min(), stayers.min()) >= 0):
         raise CalibrationError(
             "these values allow no stationary base year with positive numbers of entrants, stayers and unemployed. "
@@ -113,8 +158,8 @@ def _stationary_state(jobs: Array, offers: Offers, carried: Array, assumptions: 
         "base_entrants": entry * pattern,
         "acceptance": acceptance,
         "vacancies": vacancies,
-        "dismissal_rate": dismissal,
+        "dismissal_rate": stocks.dismissal,
         "unemployment": unemployment,
         "distant_offers": distant,
-        "labor_supply": incumbents * offers.change_neither[:, 0] + competing,
+        "labor_supply": carried[:, 0] * offers.change_neither[:, 0] + competing,
     }

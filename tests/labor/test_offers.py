@@ -112,6 +112,18 @@ def test_the_base_year_solves_the_block_and_repeats_itself(shape, assumptions):
         assert values["acceptance"].max() == pytest.approx(0.95)
 
 
+def test_entrants_make_up_for_closeness():
+    jobs = np.outer([0.11, 0.22, 0.21, 0.1, 0.15, 0.01, 0.04, 0.04, 0.06, 0.06], [1, 3])
+    neutral, even, uneven = (
+        calibrated(jobs, closeness=c) for c in (None, np.ones((10, 10)), labor.closeness_from_moves())
+    )
+    assert even["base_entrants"] == pytest.approx(neutral["base_entrants"])
+    free = uneven["base_entrants"] > 0.101 * neutral["base_entrants"]
+    assert 0 < free.sum() < free.size
+    assert uneven["acceptance"][free] == pytest.approx(neutral["acceptance"][free])
+    assert (uneven["unemployment"].sum(1) * jobs).sum() < 1.3 * (neutral["unemployment"].sum(1) * jobs).sum()
+
+
 def test_one_market_matches_a_hand_calculation():
     # With every applicant hired, S is quits and dismissals, and L those of S and L who do not apply.
     values = calibrated(np.ones((1, 1)), peak_acceptance=1.0)
