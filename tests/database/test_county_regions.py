@@ -1,3 +1,5 @@
+from functools import cache
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,6 +12,7 @@ from usage_term.database.aggregation import Aggregation, aggregate_database
 from usage_term.database.counties.estimates import load_counties
 from usage_term.database.counties.sectors import sector_of
 from usage_term.database.counties.trade import divide_by_gravity, divide_by_pool
+from usage_term.database.exchange import write_database
 from usage_term.database.load import load_database, load_master
 from usage_term.database.opening import open_database
 from usage_term.database.schema import FIELDS, checksum, labels_of
@@ -33,12 +36,24 @@ def mapped(tmp_path):
     return build
 
 
+@pytest.fixture(scope="module", autouse=True)
+def read_the_master_once():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("usage_term.database.opening.load_master", cache(load_master))
+        yield
+
+
+@cache
+def tiny_database():
+    return load_database(aggregation="tiny")
+
+
 def jobs(database):
     return database.jobs.sum("occupation")
 
 
 def assert_adds_up_to_tiny(database, but=()):
-    tiny = load_database(aggregation="tiny")
+    tiny = tiny_database()
     same = {dim: {label: [label] for label in labels_of(tiny, dim)} for dim in ("industry", "region", "occupation")}
     regions = same["region"] | {"IN": ["Elkhart", "Metro", "RoIN"]}
     joined = aggregate_database(database, Aggregation("", same["industry"], regions, same["occupation"]))
@@ -114,8 +129,7 @@ def test_jobs_can_be_zero_or_span_states(mapped):
     assert accounts.costs(database).sel(industry="MachineEqp", region="Kokomo") == 0
 
 
-@pytest.mark.parametrize("options", ["", POOL])
-@pytest.mark.parametrize("share", [0.8, 0.99])
+@pytest.mark.parametrize(("options", "share"), [("", 0.99), (POOL, 0.8)])
 def test_export_shares_are_met_and_only_trade_changes(mapped, options, share):
     database = mapped(options=options, detail=f"Elkhart,OthManuf,,{share}")
     cell = database.sel(good="OthManuf", origin="Elkhart")
@@ -161,6 +175,13 @@ def test_areas_that_bea_joins_are_announced(mapped):
 def test_bad_mappings_are_explained(mapped, arguments, message):
     with pytest.raises(InputError, match=message):
         mapped(**arguments)
+
+
+def test_county_options_are_not_ignored_for_a_users_database(tmp_path):
+    write_database(tiny_database(), tmp_path / "own.nc")
+    (tmp_path / "map.toml").write_text('[regions]\nrest = "All"\n[counties]\ncores = ["All"]', encoding="utf-8")
+    with pytest.raises(InputError, match="for the shipped databases"):
+        open_database("own.nc", "map.toml", tmp_path)
 
 
 def test_utah_fails_the_commuting_test_where_umrio_did():

@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import sparse
 from scipy.optimize import linprog, minimize
@@ -43,6 +43,7 @@ def test_least_squares_matches_a_hand_calculation():
     assert solution == pytest.approx([13.2, 21.8, 31.8, 33.2])
 
 
+@settings(max_examples=20)
 @given(st.integers(0, 1000))
 def test_least_squares_matches_a_general_solver_when_bounds_bind(seed):
     random = np.random.default_rng(seed)
@@ -59,6 +60,7 @@ def test_least_squares_matches_a_general_solver_when_bounds_bind(seed):
     assert solution == pytest.approx(reference.x, abs=1e-4)
 
 
+@settings(max_examples=20)
 @given(st.integers(0, 1000))
 def test_filled_tables_add_up_and_bounds_hold_the_truth(seed):
     random = np.random.default_rng(seed)

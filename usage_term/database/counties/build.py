@@ -1,6 +1,7 @@
 """Estimate each county's share of its state, and where the earnings made in it go, from public statistics."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -39,18 +40,20 @@ GDP_TOTALS = [
 ]
 
 
-def _read(folder: Path, name: str) -> pd.DataFrame:
+def _read(folder: Path, name: str, **options: Any) -> pd.DataFrame:
     if not (folder / name).is_file():
         raise InputError(f"{folder / name} is missing. docs/counties.md lists the files that the builder needs.")
-    return pd.read_csv(folder / name, dtype=str, encoding="utf-8")
+    return pd.read_csv(folder / name, encoding="utf-8", **{"dtype": str} | options)
 
 
 def read_history(folder: Path, name: str) -> pd.DataFrame:
     """A BEA table with a row for each area and line and a column for each year; NaN where nothing is published."""
-    table = _read(folder, name)
-    table = table[(table[str(YEAR)] != "(NA)") & (table.GeoFIPS != "00000")].astype({"LineCode": int})
+    table = _read(folder, name, dtype={"GeoFIPS": str}, na_values=["(D)", "(NA)"])
+    # An area that did not exist in the year has no figure in any line.
+    exists = table[str(YEAR)].notna().groupby(table.GeoFIPS).transform("any")
+    table = table[exists & (table.GeoFIPS != "00000")]
     years = table.set_index(["GeoFIPS", "LineCode"]).filter(regex=r"^\d{4}$").rename(columns=int)
-    return years.apply(pd.to_numeric, errors="coerce").sort_index()
+    return years.astype(float).sort_index()
 
 
 def prior_from_other_years(history: pd.DataFrame) -> pd.DataFrame:

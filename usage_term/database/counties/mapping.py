@@ -71,7 +71,7 @@ def _plan(path: Path, section: Section, states: Members, base: Groups) -> County
         if taken[inside].all() and label_key(label) not in own:
             continue
         members += [(label, code, section.place) for code in codes]
-        if taken[inside].any() and label_key(label) != label_key(section.rest or ""):
+        if taken[inside].any() and label_key(label) not in own:
             log.warning(f'Note: {section.place}: "{label}" is without the counties that other regions take.')
     order = {spelling.get(label_key(label)): at for at, label in reversed(list(enumerate(written)))}
     members.sort(key=lambda member: order.get(member[0], len(written)))
@@ -83,10 +83,8 @@ def _with_options(plan: CountyPlan, options: Mapping[str, object], path: Path) -
     for key in options:
         if key not in _KEYS:
             raise InputError(f'{place}: unknown key "{key}". {suggestion(key, _KEYS)}')
-    cores = options.get("cores", [])
-    cores = cores if isinstance(cores, list) else [cores]
-    if not all(isinstance(core, str) for core in cores):
-        raise InputError(f'{place}: cores must list regions in quotes, as in cores = ["Metro"].')
+    listed = options.get("cores", [])
+    cores = [str(core) for core in (listed if isinstance(listed, list) else [listed])]
     if "detail" not in options:
         return replace(plan, cores=cores)
     if not isinstance(options["detail"], str):

@@ -1,5 +1,6 @@
 """The broad sectors of BEA's county tables, and the industries in each. The concordance is model-labelled."""
 
+from functools import cache
 from typing import NamedTuple
 
 
@@ -44,6 +45,7 @@ MANUFACTURING_JOB_LINE = 500
 _BY_PREFIX = {prefix: sector for sector in SECTORS for prefix in sector.prefixes.split()}
 
 
+@cache
 def sector_of(code: str) -> Sector:
     """Raises KeyError for a code that is in no sector."""
     return _BY_PREFIX[max((prefix for prefix in _BY_PREFIX if code.startswith(prefix)), key=len, default=code)]

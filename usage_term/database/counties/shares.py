@@ -36,7 +36,7 @@ def state_shares(
     """
     by_gdp, by_jobs = line_shares(parts, "gdp", sectors), line_shares(parts, "job", sectors)
     job_share = _fit(by_gdp + _SEED * by_jobs, by_jobs, [sector.job_line for sector in sectors], jobs, given)
-    prior = (job_share + _SEED * by_gdp) * (given != 0)
+    prior = (job_share + _SEED * by_gdp) * ((given != 0) | (jobs == 0)[:, None])  # Dwellings need no jobs.
     output_share = _fit(prior, by_gdp, [sector.gdp_line for sector in sectors], income, np.full(given.shape, np.nan))
     firm = (np.isfinite(given).any(1) & (jobs > 0))[:, None]
     return (
