@@ -11,7 +11,7 @@ import xarray as xr
 from tests.economies import random_economy
 from tests.running import prepared, run_on
 from usage_term import InputError
-from usage_term.analysis.decomposition import decompose
+from usage_term.analysis.decomposition import decompose, shock_groups
 from usage_term.results.tables import deviation_tables
 
 ECONOMY = random_economy(2, 2, 2)
@@ -62,7 +62,7 @@ def test_a_part_is_the_groups_mean_effect_over_all_orders(parts):
 @pytest.mark.parametrize(
     ("shocks", "message"),
     [
-        (shocks_of(["Theirs"]), "from 2 to 6 groups of shocks, and this has 1"),
+        ([], "from 1 to 6 groups of shocks, and this has 0"),
         ([{"variable": "tariff", "add": 0.1, "group": str(number)} for number in range(7)], "this has 7"),
         ([{"variable": "tariff", "add": size, "group": str(size)} for size in (1, -1.5)], "with only -1.5"),
     ],
@@ -70,6 +70,12 @@ def test_a_part_is_the_groups_mean_effect_over_all_orders(parts):
 def test_groups_that_cannot_be_split_are_refused(shocks, message):
     with pytest.raises(InputError, match=message):
         decompose(prepared(ECONOMY, shock=shocks), ["newton"])
+
+
+def test_shocks_to_one_variable_stand_alone():
+    shocks = [{"variable": "tariff", "add": 0.1, "industry": label} for label in ("Industry1", "Industry2")]
+    assert shock_groups(prepared(ECONOMY, shock=shocks)) == {"tariff (shock 1)": {1}, "tariff (shock 2)": {2}}
+    assert shock_groups(prepared(ECONOMY, shock=shocks + SHOCKS["import_price"]))["tariff"] == {1, 2}
 
 
 def test_the_command(command, tmp_path):

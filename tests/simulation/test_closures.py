@@ -129,7 +129,9 @@ def test_a_faulty_swap_is_refused(fix, free, message):
         prepared(ECONOMY, swap=[{"fix": fix, "free": free}])
 
 
-def test_fixing_both_sides_of_an_identity_is_refused():
+@pytest.mark.parametrize("factorize_up_to", [0, 1000])
+def test_fixing_both_sides_of_an_identity_is_refused(monkeypatch, factorize_up_to):
+    monkeypatch.setattr("usage_term.simulation.solvability.FACTORIZE_UP_TO", factorize_up_to)
     swaps = [{"fix": "gdp_income", "free": "consumption_share"}]
     swaps += [{"fix": "gdp_expenditure", "free": "national_investment_shift"}]
     assert prepared(ECONOMY, swap=swaps[:1]).recorded == ["consumption_share", "gdp_income"]

@@ -34,15 +34,20 @@ class Decomposition:
 
 
 def shock_groups(experiment: Experiment) -> dict[str, set[int]]:
-    """The numbers of each group's shocks. A shock with no group goes with the others on its variable."""
+    """The numbers of each group's shocks.
+
+    A shock with no group goes with the others on its variable, or stands alone if all shocks have that variable.
+    """
+    shocks = sorted({(change.shock, change.variable) for change in experiment.changes})
+    alike = len(shocks) > 1 and len({variable for _, variable in shocks}) == 1
     names: dict[str, str] = {}
     groups: dict[str, set[int]] = {}
-    for number, variable in sorted({(change.shock, change.variable) for change in experiment.changes}):
-        name = experiment.scenario.shock[number - 1].group or variable
+    for number, variable in shocks:
+        name = experiment.scenario.shock[number - 1].group or (f"{variable} (shock {number})" if alike else variable)
         groups.setdefault(names.setdefault(label_key(name), name), set()).add(number)
-    if not 2 <= len(groups) <= MAX_GROUPS:
+    if not 1 <= len(groups) <= MAX_GROUPS:
         raise InputError(
-            f"{experiment.scenario._source}: a decomposition needs from 2 to {MAX_GROUPS} groups of shocks, and this "
+            f"{experiment.scenario._source}: a decomposition needs from 1 to {MAX_GROUPS} groups of shocks, and this "
             f"has {len(groups)}{''.join(f', {name!r}' for name in groups)}. Set them with each shock's group key."
         )
     return groups

@@ -1,11 +1,11 @@
 """Shocks that are valid, but are unlikely to do what was meant."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from usage_term.core.model import Model, templates
-from usage_term.simulation.cells import description, in_use
+from usage_term.simulation.cells import cell_labels, description, in_use
 from usage_term.simulation.closure import Closure
 from usage_term.simulation.shocks import Change, steps
 from usage_term.solver.graph import Values
@@ -26,7 +26,7 @@ def shock_warnings(
         place = f"{source}, shock {number}"
         if cause := _undone_by(closure, parts) or (number not in effective and _why_idle(parts, model)):
             warnings.append(f"{place} changes nothing: {cause}.")
-        elif doubt := next(filter(None, (_doubt(change, trends) for change in parts)), None):
+        elif doubt := next(filter(None, (_doubt(c, trends) for c in parts)), _piled_up(parts, model, trends, place)):
             warnings.append(doubt)
     return warnings
 
@@ -74,6 +74,28 @@ def _why_idle(parts: Sequence[Change], model: Model) -> str:
     ):
         return f"{name} is zero there, and percent multiplies it. Use add or value"
     return f"it leaves {name} as it was, or a later shock's value replaces it"
+
+
+def _piled_up(parts: Sequence[Change], model: Model, years: Iterable[int], place: str) -> str | None:
+    """A tariff's years are easily read as the years in which it is in force."""
+    name = parts[0].variable
+    rises = [change for change in parts if change.operation == "add" and change.size > 0]
+    if name not in ("tariff", "foreign_tariff") or len({change.year for change in rises}) < 2:
+        return None
+    for year in sorted(years, reverse=True):
+        total, started = np.zeros(model.values[name].size), np.full(model.values[name].size, year)
+        repeated = np.zeros(total.size, dtype=bool)
+        for change in filter(lambda change: change.share(year), rises):
+            repeated[change.cells] |= started[change.cells] < change.year
+            started[change.cells] = np.minimum(started[change.cells], change.year)
+            total[change.cells] += change.size
+        if repeated.any():
+            cell = int((total * repeated).argmax())
+            return (
+                f"{place}: each year's add stays, so together they raise {cell_labels(name, model, cell)} by "
+                f"{total[cell]:g}. For one rise, give its first year only; for a schedule of rates, use value."
+            )
+    return None
 
 
 def _doubt(change: Change, trends: dict[int, Values]) -> str | None:

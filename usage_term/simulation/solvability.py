@@ -8,7 +8,8 @@ from scipy.sparse.linalg import splu
 
 from usage_term.core.model import Model, templates
 from usage_term.solver.diagnosis import structural_fault
-from usage_term.solver.graph import Array
+from usage_term.solver.graph import Array, Values
+from usage_term.solver.newton import Newton
 from usage_term.solver.system import Fixed, Problem, System
 
 # These move with the exchange rate when nothing real changes, so any of them can be the numeraire.
@@ -34,6 +35,8 @@ NOMINAL = (
 )
 FACTORIZE_UP_TO = 12_000  # Unknowns; a larger Jacobian takes longer to factorize than the run does to solve.
 NEARLY_SINGULAR = 1e-10
+NUDGE = 1e-6
+_FIND_OUT = 'The same swap on a small aggregation, such as "paper", will name the equations concerned.'
 
 
 def closure_fault(model: Model, fixed: Fixed) -> str | None:
@@ -48,8 +51,22 @@ def closure_fault(model: Model, fixed: Fixed) -> str | None:
     if fault := structural_fault(system):
         return f"It is structurally singular: {fault}."
     if system.size > FACTORIZE_UP_TO:
-        return None
+        return (
+            None if _absorbs_a_nudge(system, point) else "It is singular in the base year, or nearly so. " + _FIND_OUT
+        )
     return _numerical_fault(system, Problem(system, point).jacobian(system.unknowns(point)))
+
+
+class _Nudged(Problem):
+    def residuals(self, vector: Array) -> Array:
+        return super().residuals(vector) + np.random.default_rng(0).normal(0, NUDGE, self.system.height)
+
+
+def _absorbs_a_nudge(system: System, point: Values) -> bool:
+    """Where equations repeat each other, no solution survives a small random change in every one of them."""
+    problem = _Nudged(system, point)
+    vector, _ = Newton(block_set="regions")(problem, system.unknowns(point), 1e-5 * NUDGE)
+    return bool(np.linalg.norm(problem.residuals(vector)) < 0.01 * NUDGE)
 
 
 def _numerical_fault(system: System, jacobian: sparse.csr_array) -> str | None:

@@ -50,8 +50,8 @@ def decompose(
     print_warnings(parts.results.warnings)
     stdout.print(experiment.scenario.title or scenario)
     last = parts.tables["national"].set_index(["year", "variable"]).sort_index(kind="stable").loc[experiment.years[-1]]
-    rows = [(label, last.percent[name].tolist(), "+z.2f") for name, label in _HEADLINES.items()]
-    present_value = last.loc["equivalent_variation_pv"]
+    rows = [(label, last.percent[[name]].tolist(), "+z.2f") for name, label in _HEADLINES.items()]
+    present_value = last.loc[["equivalent_variation_pv"]]
     rows.append((f"Present value of EV, {present_value.units.iloc[0]}", present_value.difference.tolist(), "+z,.0f"))
     print_table(
         [f"% from baseline, {experiment.years[-1]}", *groups, "Total"],
