@@ -11,7 +11,9 @@ from usage_term import Results, Scenario
 from usage_term.analysis.replication import report
 from usage_term.analysis.replication.figures import FIGURES, path, score
 from usage_term.analysis.replication.running import tabulate
+from usage_term.analysis.replication.sensitivity import sensitivity_table
 from usage_term.analysis.replication.simulations import MACHINERY, run_columns, scenarios, solve
+from usage_term.analysis.sweep.design import load_design
 
 PAGE = Path(__file__).with_name("replication.md")
 MISSES = {
@@ -55,6 +57,16 @@ def misses(runs: dict[str, Results]) -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("% from baseline in 2027")
 
 
+def holding_acceptance(base: Scenario, database: xr.Dataset) -> pd.DataFrame:
+    """Table 5.1 with the default calibration in place of a fixed non-employment rate."""
+    runs = {
+        name: solve(base.updated(labor=case.labor.model_dump() | {"non_employment_rate": None}), database)
+        for name, case in load_design("mobility_sensitivity").scenarios.items()
+    }
+    table = sensitivity_table(runs)
+    return table[table.index.str.contains("non-employment|peak|GDP")]
+
+
 def markdown(table: pd.DataFrame) -> str:
     table = table.reset_index()
     cells = table.map(lambda cell: "" if pd.isna(cell) else f"{cell:z,.2f}" if isinstance(cell, float) else str(cell))
@@ -64,8 +76,8 @@ def markdown(table: pd.DataFrame) -> str:
 
 def main() -> None:
     columns = run_columns("newton", lambda done, total: None)
-    tables, column = tabulate(columns), columns[report.MAIN]
-    runs = {report.MAIN: column.experiment, **dict(experiments(scenarios()[report.MAIN], column.database))}
+    tables, column, base = tabulate(columns), columns[report.MAIN], scenarios()[report.MAIN]
+    runs = {report.MAIN: column.experiment, **dict(experiments(base, column.database))}
     statements, facts = tables["statements"], tables["facts"]
     failing = report.readable_statements(statements[~statements[list(columns)].all(axis="columns")])
     holding = " and ".join(f"{statements[name].sum()} hold under {name}" for name in columns)
@@ -75,6 +87,7 @@ def main() -> None:
         "facts": markdown(facts[facts.index.str.contains("achinery|IN's|Service|Sales")].rename_axis("% in 2013")),
         "statements": f"Of {len(statements)} statements, {holding}. These fail:\n\n{markdown(failing)}",
         "sensitivity": markdown(tables["sensitivity"].loc[report.MAIN]),
+        "acceptance": markdown(holding_acceptance(base, column.database)),
         "misses": markdown(misses(runs)),
     }
     page = PAGE.read_text(encoding="utf-8")

@@ -42,6 +42,12 @@ def test_the_papers_main_findings_hold(columns):
     assert len(main) == 7 and main.paper_shares.all()
 
 
+def test_table_5_1_starts_from_one_non_employment_rate(columns):
+    table = running.tabulate(columns)["sensitivity"].loc["public"]
+    rates = table.loc["Base-year non-employment, %"]
+    assert rates.max() - rates.min() < 0.1
+
+
 def test_the_command_writes_figures_that_follow_from_the_saved_levels(columns, command, tmp_path, monkeypatch):
     monkeypatch.setattr(running, "run_columns", lambda solver, progress: columns)
     monkeypatch.setattr(report, "drawings", lambda column: list(drawings(column))[:1])  # Drawing is slow.

@@ -12,7 +12,7 @@ from distributed import Client, KilledWorker, LocalCluster, as_completed
 
 from usage_term import __version__
 from usage_term.analysis.sweep.plan import Job
-from usage_term.analysis.sweep.worker import solve_case
+from usage_term.analysis.sweep.worker import settle_in, solve_case
 from usage_term.errors import InputError
 
 CONNECT_SECONDS = 10
@@ -64,6 +64,7 @@ def local_cluster(workers: int) -> Iterator[Client]:
         ) as cluster,
         Client(cluster, set_as_default=False) as client,
     ):
+        client.run(settle_in)
         yield client
 
 

@@ -1,6 +1,8 @@
 """What runs on a worker. The Pyomo model is built at the first case and kept by `core.model.templates`."""
 
+import gc
 import pickle
+import signal
 from threading import Lock
 
 from threadpoolctl import threadpool_limits
@@ -13,6 +15,12 @@ from usage_term.solver.solve import Solution
 
 _one_at_a_time = Lock()  # Neither Pyomo's templates nor Ipopt can be shared by a worker's threads.
 _last_baseline: dict[str, list[Solution]] = {}
+
+
+def settle_in() -> None:
+    """For a worker that we started ourselves."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches every process, and the sweep's own stops the workers.
+    gc.freeze()  # The collector need not look through the imports again.
 
 
 def solve_case(packed: bytes, baseline_fingerprint: str, solvers: list[str]) -> bytes | str:
