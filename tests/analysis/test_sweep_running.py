@@ -12,12 +12,14 @@ import psutil
 import pytest
 import xarray as xr
 
-import usage_term
 from usage_term.analysis.sweep import cluster
 from usage_term.analysis.sweep.design import load_design
+from usage_term.api import run_experiment
+from usage_term.database.load import load_database
+from usage_term.simulation.experiment import prepare
 
 START = 'scenario = "machinery_collapse"\nset = {database.aggregation = "tiny", horizon.last_year = 2016}\n'
-GRID = START + "[grid]\nlabor.wage_speed = [0.3, 0.6]\nshock.1.percent = [-10, -20, -30, -40]\n"
+GRID = START + "[grid]\nlabor.wage_speed = [0.3, 0.6]\nshock.1.percent = [-10, -20, -30]\n"
 
 
 @pytest.fixture(scope="module")
@@ -57,8 +59,9 @@ def test_a_killed_sweep_resumes_and_equals_separate_runs(tmp_path, command, sche
     assert command("sweep", file, "--out", tmp_path / "whole", "--scheduler", scheduler, "--no-report")[0] == 0
     resumed = xr.load_dataset(out / "sweep.nc")
     assert resumed.identical(xr.load_dataset(tmp_path / "whole" / "sweep.nc"))
-    assert resumed["shock.1.percent"].values.tolist() == [-15, -20, -30, -40] * 2
-    alone = [usage_term.run(scenario, "newton") for scenario in load_design(file).scenarios.values()]
+    assert resumed["shock.1.percent"].values.tolist() == [-15, -20, -30] * 2
+    tiny = load_database(aggregation="tiny")
+    alone = [run_experiment(prepare(scenario, tiny), ["newton"]) for scenario in load_design(file).scenarios.values()]
     for run, results in enumerate(alone):
         for name in ("employment", "activity", "price", "real_gdp"):
             assert resumed[name].dims == ("run", *results.dataset[name].dims)

@@ -21,7 +21,7 @@ _ABOUT = (
 )
 _HELD = (
     "The simulations have high or low dismissal (HD, LD), high or low mobility (HM, LM), and neutral or BLS-based "
-    "closeness (N, BLS). They are calibrated to about the same national non-employment rate in the base year, by choosing "
+    "closeness (N, BLS). They start from about the same national non-employment rate, which is held fixed by choosing "
     "the number of entrants. Each group's long-run unemployment in the baseline still moves with the parameters, so "
     "compare people as well as percentages."
 )
