@@ -7,16 +7,18 @@ from usage_term.errors import InputError, SolveError
 
 if TYPE_CHECKING:
     from usage_term.api import pyomo_model, run
+    from usage_term.database.suppressed import fill_suppressed
     from usage_term.results.results import Results
     from usage_term.simulation.scenario import Scenario
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Results", "Scenario", "SolveError", "pyomo_model", "run"]
+__all__ = ["InputError", "Results", "Scenario", "SolveError", "fill_suppressed", "pyomo_model", "run"]
 
 # Imported on first use, so that `usage-term --help` does not wait for Pyomo.
 _HOMES = {
     "Results": "results.results",
     "Scenario": "simulation.scenario",
+    "fill_suppressed": "database.suppressed",
     "pyomo_model": "api",
     "run": "api",
 }

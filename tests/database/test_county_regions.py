@@ -1,3 +1,4 @@
+import re
 from functools import cache
 
 import numpy as np
@@ -186,7 +187,7 @@ def test_county_options_are_not_ignored_for_a_users_database(tmp_path):
 
 def test_utah_fails_the_commuting_test_where_umrio_did():
     database = open_database("us2013", "mappings/utah_regions.toml", RUNS)
-    failed = {line.split()[0] for line in database.attrs["warnings"].splitlines() if "closed labor market" in line}
+    failed = set(re.findall(r"(\S+) \([\d.]+%, [\d.]+%\)", database.attrs["warnings"]))
     assert {"Tooele", "SummitWasatch"} <= failed
     assert not failed & {"WasatchFront", "Southwest", "Southeast"}
     assert database.state_share.sel(state="UT", region="RoUSA") == 0
@@ -210,4 +211,4 @@ def test_the_full_model_solves_county_regions(mapped, tmp_path):
     results = usage_term.run(scenario)
     lost = results.deviation("employment", by="region").sel(year=2014)
     assert lost.sel(region="Elkhart") < lost.sel(region="RoIN") < lost.sel(region="Metro")
-    assert any("Elkhart is not a closed labor market" in line for line in results.warnings)
+    assert any("Not a closed labor market: Elkhart (" in line for line in results.warnings)

@@ -13,7 +13,7 @@ from usage_term.solver.graph import Values
 def declare(m: pyo.Block) -> None:
     m.budget_share = parameter(m.goods, m.regions, doc="The good's share of household spending")
     m.luxury_share = parameter(m.goods, m.regions, doc="Share of the good's consumption that is above subsistence")
-    m.base_population = parameter(m.regions, doc="Base-year workforce per job")
+    m.base_workforce = parameter(m.regions, doc="Base-year workforce per job")
     m.subsistence = positive(m.regions, doc="Subsistence needs per person [index]")
     # These two are in no equation: the population projection reads them between the years.
     m.fertility = real(m.regions, start=1, low=0, high=10, doc="Birth rates, with a demographic workforce [index]")
@@ -21,7 +21,7 @@ def declare(m: pyo.Block) -> None:
         m.regions, start=1, low=0, high=20, doc="Net immigration, with a demographic workforce [index]"
     )
     fix(m.subsistence, m.fertility, m.immigration)
-    m.population = positive(m.regions, doc="The workforce: employed and non-employed [index]")
+    m.regional_workforce = positive(m.regions, doc="The workforce: employed and non-employed [index]")
     m.consumer_price = positive(m.regions, doc="Consumer prices, with base-year weights [index]")
     m.luxury_spending = positive(m.regions, doc="Household spending above subsistence [index]")
     m.household_spending = positive(m.regions, doc="Household spending [index]")
@@ -36,11 +36,11 @@ def add_equations(m: pyo.Block) -> None:
             b.job_share[o, r] * (b.employment[o, r] + b.unemployment[o, "S", r] + b.unemployment[o, "L", r])
             for o in m.occupations
         )
-        return m.population[r] == people / m.base_population[r]
+        return m.regional_workforce[r] == people / m.base_workforce[r]
 
     @m.Expression(m.goods, m.regions, doc="Subsistence, plus a fixed share of what is left to spend")
     def household_use(m: Any, g: str, r: str) -> Any:
-        needs = (1 - m.luxury_share[g, r]) * (m.subsistence[r] * m.population[r])
+        needs = (1 - m.luxury_share[g, r]) * (m.subsistence[r] * m.regional_workforce[r])
         return needs + m.luxury_share[g, r] * m.luxury_spending[r] / m.household_price[g, r]
 
     @m.Constraint(m.regions, doc="The household budget")
@@ -65,5 +65,5 @@ def calibrate(flows: Benchmark, parameters: CoreParameters, labor: Values) -> Va
         "budget_share": budget,
         # Engel aggregation: expenditure elasticities must average one.
         "luxury_share": elasticity / (budget * elasticity).sum(0) / -parameters.frisch,
-        "base_population": 1 + (labor["job_share"] * labor["unemployment"].sum(1)).sum(0),
+        "base_workforce": 1 + (labor["job_share"] * labor["unemployment"].sum(1)).sum(0),
     }

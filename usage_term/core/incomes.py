@@ -77,7 +77,9 @@ def _regional_incomes(m: pyo.Block) -> None:
             for o in m.occupations
             for u in b.unemployed
         )
-        return m.consumer_price[r] * benefits + m.rebate * m.population[r] * m.people_weight[r] / m.gdp_weight[r]
+        return (
+            m.consumer_price[r] * benefits + m.rebate * m.regional_workforce[r] * m.people_weight[r] / m.gdp_weight[r]
+        )
 
     @m.Expression(m.goods, m.regions, doc="The value of imports before duty")
     def import_value(m: Any, g: str, r: str) -> Any:
@@ -125,7 +127,7 @@ def _tariff_revenue(m: pyo.Block) -> None:
 
     @m.Constraint(doc="Extra duty may return as an equal sum per person")
     def per_person_rebate(m: Any) -> Any:
-        people = sum(m.people_weight[r] * m.population[r] for r in m.regions)
+        people = sum(m.people_weight[r] * m.regional_workforce[r] for r in m.regions)
         return m.rebate == m.rebate_per_person * m.national_extra_duty / people
 
     @m.Constraint(doc="Extra duty may return as a cut in the tax on wages")

@@ -177,8 +177,8 @@ def _people(m: pyo.Block) -> None:
         return sum(m.job_weight[r] * m.regional_employment[r] for r in m.regions)
 
     @define(m, doc="The national workforce: employed and non-employed [index]", kind=positive)
-    def national_population(m: Any) -> Any:
-        return sum(m.people_weight[r] * m.population[r] for r in m.regions)
+    def national_workforce(m: Any) -> Any:
+        return sum(m.people_weight[r] * m.regional_workforce[r] for r in m.regions)
 
 
 def calibrate(flows: Benchmark) -> Values:

@@ -26,7 +26,7 @@ def _money_metric(case: Values, baseline: Values) -> Array:
     budget, luxury = baseline["budget_share"], baseline["luxury_share"]
     needs = budget * (1 - luxury) * baseline["subsistence"]
     beta = budget * luxury / (budget * luxury).sum(0)
-    spare = case["household_spending"] / case["population"] - (needs * case["household_price"]).sum(0)
+    spare = case["household_spending"] / case["regional_workforce"] - (needs * case["household_price"]).sum(0)
     cheaper = ((baseline["household_price"] / case["household_price"]) ** beta).prod(0)
     return (needs * baseline["household_price"]).sum(0) + spare * cheaper
 
@@ -39,9 +39,11 @@ def welfare_levels(experiment: Experiment, solved: Sequence[Sequence[Values]]) -
     """
     flows, baseline = experiment.model.flows, solved[0]
     spending = flows["household_use"].sum((0, 1))
-    scale = np.array([spending * year["population"] / year["national_consumer_price"] for year in baseline])
+    scale = np.array([spending * year["regional_workforce"] / year["national_consumer_price"] for year in baseline])
     welfare = scale * np.array([list(map(_money_metric, case, baseline)) for case in solved])
-    people = np.array([flows.market_jobs.sum(0) * year["base_population"] * year["population"] for year in baseline])
+    people = np.array(
+        [flows.market_jobs.sum(0) * year["base_workforce"] * year["regional_workforce"] for year in baseline]
+    )
     variation = welfare - welfare[0]
     discount = (1 + experiment.scenario.welfare.discount_rate) ** -np.arange(len(baseline))
     return {

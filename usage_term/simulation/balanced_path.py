@@ -5,7 +5,7 @@ import numpy as np
 from usage_term.simulation.scenario.baseline import BaselineSection
 from usage_term.solver.graph import Values
 
-_PEOPLE = ("employment", "labor_supply", "vacancies", "unemployment", "distant_offers", "population")
+_PEOPLE = ("employment", "labor_supply", "vacancies", "unemployment", "distant_offers", "regional_workforce")
 _PAY = ("wage", "average_wage", "benefit_wage", "labor_price", "baseline_take_home_pay")
 _PULLS = ("pull_both", "pull_region", "pull_occupation")
 _BOTH = (

@@ -21,7 +21,7 @@ from usage_term.solver.system import Fixed
 _TARGETS = {
     "real_gdp": ("real_gdp", "regional_gdp"),
     "employment": ("national_employment", "regional_employment"),
-    "workforce": ("national_population", "population"),
+    "workforce": ("national_workforce", "regional_workforce"),
 }
 _SLUMP = -1.0  # Percent a year
 

@@ -9,8 +9,9 @@ from usage_term.solver.solve import Method
 
 SOLVERS = ("auto", "ipopt", "newton")
 # In derivatives, as counted below. docs/performance.md has the measurements behind these figures.
-IPOPT_UP_TO = 150_000
-BYTES_PER_DERIVATIVE = {"newton": 400, "ipopt": 6000}
+IPOPT_FIRST_UP_TO = 80_000
+IPOPT_FALLBACK_UP_TO = 500_000  # Beyond this, one failed year would keep Ipopt busy for many minutes.
+BYTES_PER_DERIVATIVE = {"newton": 400, "ipopt": 2000}
 BYTES_AT_START = 300e6
 
 Size = tuple[int, int, int]  # Industries, regions, occupations
@@ -34,7 +35,9 @@ def choose_solvers(solver: str, size: Size, years: int, many_runs: bool = False)
     solver = SOLVERS[find_label(solver, SOLVERS, "solver", "--solver")]
     order = [solver]
     if solver == "auto":
-        order = ["newton", "ipopt"] if many_runs or derivatives(size) > IPOPT_UP_TO else ["ipopt", "newton"]
+        order = ["newton", "ipopt"] if derivatives(size) <= IPOPT_FALLBACK_UP_TO else ["newton"]
+        if derivatives(size) <= IPOPT_FIRST_UP_TO and not many_runs:
+            order.reverse()
     free = psutil.virtual_memory().available
     fitting = [name for name in order if memory_needed(size, years, name) <= free]
     if not fitting:

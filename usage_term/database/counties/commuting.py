@@ -25,10 +25,14 @@ def labor_market_closure(counties: xr.Dataset, region_of: NDArray[np.int_], labe
 
 
 def open_market_warnings(closure: pd.DataFrame) -> list[str]:
-    return [
-        f"{region} is not a closed labor market: an estimated {paid:.1%} of the earnings made there go to residents, "
-        f"and {earned:.1%} of residents' earnings are made there (both should exceed {CLOSED_ABOVE:.0%}). "
-        "The model has people live where they work, so consider joining it to a neighbor."
+    failing = [
+        f"{region} ({paid:.1%}, {earned:.1%})"
         for region, paid, earned in closure.itertuples()
         if min(paid, earned) <= CLOSED_ABOVE
     ]
+    warning = (
+        f"Not a closed labor market: {'; '.join(failing)}. The figures are the estimated shares of the region's "
+        f"earnings that go to residents, and of residents' earnings that are made there; both should exceed "
+        f"{CLOSED_ABOVE:.0%}. The model has people live where they work, so consider joining it to a neighbor."
+    )
+    return [warning] if failing else []
