@@ -144,9 +144,9 @@ def _stationary_state(jobs: Array, offers: Offers, carried: Array, assumptions: 
         entry = np.where(jobs > 0, rate, np.maximum(rate, needed))
         competing, distant = offers.outside_offers(_at(entry, stocks.category))
         previous, acceptance = acceptance, vacancies / competing
-        if not np.abs(acceptance - previous).max() > 1e-14:
+        if not np.abs(acceptance - previous).max() > 1e-13:
             break
-        acceptance = (acceptance + previous) / 2
+        acceptance = previous + 0.8 * (acceptance - previous)  # A full step can overshoot.
     unemployment, stayers = _at(entry, stocks.unemployed), 1 - vacancies
     if not (np.abs(acceptance - previous).max() < 1e-12 and rate > 0 and min(unemployment.min(), stayers.min()) >= 0):
         raise CalibrationError(

@@ -82,13 +82,14 @@ def whole_runs(folder):
 def sweep(folder):
     path = folder / "sweep.toml"
     speeds, mobilities = np.linspace(0.2, 1, 10).tolist(), np.linspace(0.02, 0.12, 10).tolist()
-    path.write_text(SWEEP.format(speeds=speeds, mobilities=mobilities), encoding="utf-8")
-    two, one = (command(folder, "sweep", path, "--workers", workers)[0] for workers in (2, 1))
-    yield "100 sweep cases, 2 workers", f"{two:.0f} s, {one / two:.2f} x one worker", "100 s, 1.7 x"
-
-
-SWEEP = """
-"""
+    grid = f"labor.wage_speed = {speeds}\nlabor.location_mobility = {mobilities}"
+    path.write_text(f'scenario = "machinery_collapse"\n[grid]\n{grid}', encoding="utf-8")
+    two, one = (command(folder, "sweep", path, "--workers", workers, "--no-report")[0] for workers in (2, 1))
+    yield (
+        "100 sweep cases with a baseline each, 2 workers, no report",
+        f"{two:.0f} s, {one / two:.2f} x one worker",
+        "100 s, 1.7 x",
+    )
 
 
 def scaling(folder):

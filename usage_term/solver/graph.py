@@ -44,7 +44,7 @@ class Cells:
         return [place for place in self.places if place < 0]
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Node:
     slot: int
     operation: str
@@ -52,7 +52,7 @@ class Node:
     detail: Any
     axes: frozenset[int]
     kind: int
-    function: Callable[..., Any] | None = None
+    function: Any = None
     value: Any = None
 
     def equals(self, number: float) -> bool:
@@ -133,8 +133,13 @@ class Graph:
         # A trial point may be outside an equation's domain; callers see that as a NaN residual.
         with np.errstate(all="ignore"):
             for node in steps:
-                inputs = [memory[operand.slot] for operand in node.operands] or [values[node.detail.name]]
-                memory[node.slot] = node.function(*inputs)  # type: ignore[misc]
+                operands = node.operands
+                if len(operands) == 2:
+                    memory[node.slot] = node.function(memory[operands[0].slot], memory[operands[1].slot])
+                else:
+                    memory[node.slot] = node.function(
+                        memory[operands[0].slot] if operands else values[node.detail.name]
+                    )
 
     def _bind(
         self, indices: Sequence[Index], bound: Mapping[int, int], in_use: frozenset[int]

@@ -29,17 +29,21 @@ class Newton:
     def __call__(self, problem: Problem, start: Array, target: float) -> tuple[Array, int]:
         """The last point reached, and the iterations taken. The caller judges it by its residuals."""
         vector, residuals = start, problem.residuals(start)
+        moved = np.inf  # Since the Jacobian was worked out.
         for iteration in range(MAX_ITERATIONS):
             worst = largest(residuals)
             if worst <= target or worst == np.inf:
                 return vector, iteration
             # No closer than Newton's own error allows, or than the target needs.
             accuracy = min(0.01, max(0.1 * worst, 0.1 * target / worst))
-            step = self._step(problem, problem.jacobian(vector), -residuals, accuracy)
+            if moved * worst > target:  # Otherwise the last Jacobian is near enough to finish with.
+                jacobian, moved = problem.jacobian(vector), 0.0
+            step = self._step(problem, jacobian, -residuals, accuracy)
             found = None if step is None else _line_search(problem, vector, residuals, step)
             if found is None:
                 self._preconditioner = None
                 return vector, iteration + 1
+            moved += largest(found[0] - vector)
             vector, residuals = found
         return vector, MAX_ITERATIONS
 

@@ -43,8 +43,7 @@ def solve(
 ) -> Solution:
     """Solve for the exogenous cells in `values`. `known` is a solution for other exogenous values."""
     problem = Problem(system, values)
-    starts = list(guesses) or [system.unknowns(known)]
-    start = min(starts, key=lambda guess: np.nan_to_num(np.linalg.norm(problem.residuals(guess)), nan=np.inf))
+    start = _best_guess(problem, guesses or [system.unknowns(known)])
     failures = []
     for method in methods:
         vector, residual, iterations = _attempt(problem, start, method)
@@ -57,6 +56,16 @@ def solve(
             residual, iterations = largest(problem.residuals(vector)), iterations + more
         return Solution(system.complete(system.with_unknowns(values, vector)), residual, iterations, method.name)
     raise max(failures, key=lambda failure: failure.fraction)
+
+
+def _best_guess(problem: Problem, guesses: Sequence[Array]) -> Array:
+    norms = []
+    for guess in guesses:
+        residuals = problem.residuals(guess)
+        if largest(residuals) <= TARGET:
+            return guess
+        norms.append(np.nan_to_num(np.linalg.norm(residuals), nan=np.inf))
+    return guesses[int(np.argmin(norms))]
 
 
 def _attempt(problem: Problem, start: Array, method: Method) -> tuple[Array, float, int]:
