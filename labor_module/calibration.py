@@ -43,6 +43,8 @@ def calibrate(jobs: Array, wage: Array, labor_tax: Array, benefit_rate: Array, a
     carried = continuation / (1 + assumptions.workforce_growth)
     if assumptions.closeness is not None:
         assumptions = replace(assumptions, entrant_pattern=_entrants_for_closeness(jobs, offers, carried, assumptions))
+    if assumptions.non_employment_rate is not None:
+        assumptions = replace(assumptions, peak_acceptance=_peak_for_non_employment(jobs, offers, carried, assumptions))
     state = _stationary_state(jobs, offers, carried, assumptions)
     ones = np.ones(jobs.shape)
     activity = np.concatenate([ones[:, None], state["unemployment"]], axis=1)
@@ -110,7 +112,7 @@ def _entrants_for_closeness(jobs: Array, offers: Offers, carried: Array, given: 
     An occupation that few switch into must recruit entrants. With one rate of entry for all, filling it would leave
     the others with many times the observed non-employment.
     """
-    neutral = replace(given, closeness=None, non_employment_rate=None)
+    neutral = replace(given, closeness=None)
     reference = _stationary_state(jobs, _offers(jobs, neutral), carried, neutral)
     acceptance, entry = reference["acceptance"], reference["base_entrants"]
     for _ in range(MAX_ITERATIONS):
@@ -127,28 +129,44 @@ def _entrants_for_closeness(jobs: Array, offers: Offers, carried: Array, given: 
     return entry
 
 
+def _peak_for_non_employment(jobs: Array, offers: Offers, carried: Array, given: Assumptions) -> float:
+    """The higher the acceptance, the fewer are out of work."""
+    from scipy.optimize import brentq
+
+    def excess(peak: float) -> float:
+        state = _stationary_state(jobs, offers, carried, replace(given, peak_acceptance=peak))
+        without_work = (state["unemployment"].sum(1) * jobs).sum()
+        return float(without_work / (without_work + jobs.sum()) - given.non_employment_rate)
+
+    peak = given.peak_acceptance
+    too_many = excess(peak) > 0
+    factor = 1.05 if too_many else 0.8
+    while (excess(peak * factor) > 0) == too_many:
+        peak *= factor
+    return float(brentq(excess, peak, peak * factor, xtol=1e-12))
+
+
 def _stationary_state(jobs: Array, offers: Offers, carried: Array, assumptions: Assumptions) -> Values:
-    """Iterate on the acceptance ratios, each time with the rate of entry that meets the target."""
+    """Iterate on the acceptance ratios, each time with the rate of entry that gives the highest one its target."""
     acceptance = np.full(jobs.shape, assumptions.peak_acceptance)
     pattern = np.broadcast_to(assumptions.entrant_pattern, jobs.shape)
+    step, change = 1.0, np.zeros(jobs.shape)
     for _ in range(MAX_ITERATIONS):
         stocks = _Stocks(acceptance, offers, carried, assumptions, pattern)
         vacancies, outside = stocks.vacancies, [offers.outside_offers(part)[0] for part in stocks.category]
         needed = (vacancies / assumptions.peak_acceptance - outside[0]) / outside[1]
-        if assumptions.non_employment_rate is None:
-            rate = needed[jobs > 0].max()
-        else:
-            without, per_entrant = (stocks.unemployed.sum(2) * jobs).sum((1, 2)) / jobs.sum()
-            rate = (1 / (1 - assumptions.non_employment_rate) - 1 - without) / per_entrant
+        rate = needed[jobs > 0].max()
         # An empty market counts for nothing, so it may have whatever entry keeps its own ratios in range.
         entry = np.where(jobs > 0, rate, np.maximum(rate, needed))
         competing, distant = offers.outside_offers(_at(entry, stocks.category))
-        previous, acceptance = acceptance, vacancies / competing
-        if not np.abs(acceptance - previous).max() > 1e-13:
+        last_change, change = change, vacancies / competing - acceptance
+        if not np.abs(change).max() > 1e-13:
             break
-        acceptance = previous + 0.8 * (acceptance - previous)  # A full step can overshoot.
+        if (change * last_change).sum() < -0.5 * (last_change**2).sum():  # The last step overshot.
+            step /= 2
+        acceptance = acceptance + step * change
     unemployment, stayers = _at(entry, stocks.unemployed), 1 - vacancies
-    if not (np.abs(acceptance - previous).max() < 1e-12 and rate > 0 and min(unemployment.min(), stayers.min()) >= 0):
+    if not (np.abs(change).max() < 1e-12 and rate > 0 and min(unemployment.min(), stayers.min()) >= 0):
         raise CalibrationError(
             "these values allow no stationary base year with positive numbers of entrants, stayers and unemployed. "
             "Check that continuation_rate is below 1 + workforce_growth, that the dismissal and quit rates leave "

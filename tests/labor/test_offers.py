@@ -97,6 +97,7 @@ def test_two_stage_sums_equal_the_direct_formula_with_general_weights():
         ((3, 2), {"mobility": labor.Mobility(0, 0)}),
         ((3, 2), {"vacancy_floor": 0.3}),
         ((3, 2), {"non_employment_rate": 0.1}),
+        ((3, 2), {"non_employment_rate": 0.07, "closeness": np.array([[0, 1, 2], [1, 0, 3], [1, 2, 0]])}),
     ],
 )
 def test_the_base_year_solves_the_block_and_repeats_itself(shape, assumptions):
@@ -107,7 +108,7 @@ def test_the_base_year_solves_the_block_and_repeats_itself(shape, assumptions):
     assert labor.carry_forward(values)["last_activity"] == pytest.approx(values["last_activity"] * growth)
     without_work = (values["unemployment"].sum(1) * jobs).sum()
     if "non_employment_rate" in assumptions:
-        assert without_work / (without_work + jobs.sum()) == pytest.approx(0.1)
+        assert without_work / (without_work + jobs.sum()) == pytest.approx(assumptions["non_employment_rate"])
     else:
         assert values["acceptance"].max() == pytest.approx(0.95)
 
