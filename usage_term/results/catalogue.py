@@ -59,6 +59,15 @@ def _non_employment_rate(v: Values, base: Benchmark) -> Array:
     return without_work / (without_work + v["employment"])
 
 
+def _wage_bill(v: Values, base: Benchmark) -> Array:
+    return (base["wage_bill"] * v["jobs"]).sum(1) * v["wage"] * v["consumer_price"]
+
+
+def _trade_price(name: str, *volumes: str) -> Callable[[Values, Benchmark], Array]:
+    """The price of no exports, or of no imports, is undefined."""
+    return lambda v, base: np.where(all(v[volume] > 0 for volume in volumes), v[name], np.nan)
+
+
 def _as_solved(name: str) -> Callable[[Values, Benchmark], Array]:
     return lambda v, base: v[name]
 
@@ -83,23 +92,30 @@ CATALOGUE: dict[str, Reported] = {
         "CAT: people at the start of the year",
         lambda v, base: v["category"] * base.market_jobs[:, None],
     ),
+    "last_activity": Reported(
+        PEOPLE,
+        "persons",
+        "H(t-1): people by last year's activity",
+        lambda v, base: _with_new(v["last_activity"] * base.market_jobs[:, None]),
+    ),
     "continuation_rate": Reported(
         PEOPLE,
         "fraction",
         "CR: share of last year's activity that forms this year's category",
         lambda v, base: _with_new(v["continuation_rate"]),
-        "mean:category",
+        "mean:last_activity",
     ),
     "after_tax_wage": Reported(PEOPLE, PAY, "ATW: real wage after tax, or benefit", _after_tax_wage, "index:activity"),
     "wage": Reported(
         MARKET, PAY, "BTW: real wage before tax", lambda v, base: 1e6 * base.wage * v["wage"], "index:employment"
     ),
+    "wage_bill": Reported(MARKET, NOMINAL, "Nominal wage bill, before tax", _wage_bill),
     "labor_tax": Reported(
         MARKET,
         "fraction",
         "T: tax rate on wages",
         lambda v, base: v["labor_tax"] - v["labor_tax_cut"],
-        "mean:employment",
+        "mean:wage_bill",
     ),
     "labor_supply": Reported(MARKET, "persons", "L: labor supply", _people("labor_supply")),
     "outside_offers": Reported(
@@ -133,14 +149,23 @@ CATALOGUE: dict[str, Reported] = {
         "Capital in use",
         lambda v, base: v["capital"] * base["investment"].sum(0) / v["trend_investment_rate"],
     ),
-    "rental": Reported(SECTOR, INDEX, "Rental of capital", _as_solved("rental"), "index:capital"),
+    "capital_services": Reported(
+        SECTOR, REAL, "Capital in use, at base-year rentals", lambda v, base: v["capital"] * base["capital_income"]
+    ),
+    "rental": Reported(SECTOR, INDEX, "Rental of capital", _as_solved("rental"), "index:capital_services"),
     "investment": Reported(SECTOR, REAL, "Investment", lambda v, base: v["investment"] * base["investment"].sum(0)),
     "exports": Reported(SECTOR, REAL, "Exports, by region of origin", lambda v, base: v["exports"] * base["exports"]),
     "imports": Reported(SECTOR, REAL, "Imports, by region of use", lambda v, base: v["imports"] * base.imports),
     "regional_gdp": Reported(REGION, REAL, "Real regional GDP", _regional("regional_gdp")),
     "regional_consumption": Reported(REGION, REAL, "Real regional consumption", _regional("regional_consumption")),
+    "private_consumption": Reported(
+        REGION,
+        REAL,
+        "Real private consumption",
+        lambda v, base: v["household_volume"] * v["base_household"] * base.gdp,
+    ),
     "consumer_price": Reported(
-        REGION, INDEX, "Consumer prices", _as_solved("consumer_price"), "index:regional_consumption"
+        REGION, INDEX, "Consumer prices", _as_solved("consumer_price"), "index:private_consumption"
     ),
     "tariff_revenue": Reported(REGION, NOMINAL, "Tariff revenue", _regional("duty")),
     "real_gdp": Reported((), REAL, "Real GDP", _national("real_gdp")),
@@ -148,9 +173,11 @@ CATALOGUE: dict[str, Reported] = {
     "real_investment": Reported((), REAL, "Real fixed investment", _national("real_investment")),
     "export_volume": Reported((), REAL, "Export volume", _national("export_volume")),
     "import_volume": Reported((), REAL, "Import volume", _national("import_volume")),
-    "terms_of_trade": Reported((), INDEX, "Terms of trade", _as_solved("terms_of_trade")),
+    "terms_of_trade": Reported(
+        (), INDEX, "Terms of trade", _trade_price("terms_of_trade", "export_volume", "import_volume")
+    ),
     "real_exchange_rate": Reported(
-        (), INDEX, "Real exchange rate (up: appreciation)", _as_solved("real_exchange_rate")
+        (), INDEX, "Real exchange rate (up: appreciation)", _trade_price("real_exchange_rate", "import_volume")
     ),
     "trade_balance": Reported(
         (), NOMINAL, "Exports less imports", lambda v, base: v["trade_balance"] * v["exchange_rate"] * base.gdp.sum()

@@ -1,6 +1,6 @@
 """Adding up results, and comparing the policy run with the baseline."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 
 import numpy as np
 import xarray as xr
@@ -21,16 +21,18 @@ def total(dataset: xr.Dataset, variable: str, by: str | Sequence[str] = (), **se
     no change in price. Rates are averaged with each case's own weights. A price or rate of nothing is NaN.
     """
     names = [str(name) for name in dataset.data_vars if "case" in dataset.variables[name].dims]
+    if not isinstance(variable, str):
+        raise InputError(f'results: name one variable, such as "employment", not {variable!r}.')
     array = dataset[names[find_label(variable, names, "variable", "results")]]
     dims = [str(dim) for dim in array.dims]
-    by = [dims[find_label(dim, dims, "dimension", str(array.name))] for dim in ([by] if isinstance(by, str) else by)]
+    by = [dims[position] for position in _positions(by or (), dims, "dimension", str(array.name))]
     positions = {}
     for dim, choice in selection.items():
         dim = dims[find_label(dim, dims, "dimension", str(array.name))]
         labels = [str(label) for label in array[dim].values]
-        one = isinstance(choice, str) or not hasattr(choice, "__len__")
-        wanted: Sequence[object] = [choice] if one else choice  # type: ignore[assignment]
-        found = list(dict.fromkeys(find_label(str(label), labels, dim, str(array.name)) for label in wanted))
+        one = np.ndim(choice) == 0 and not isinstance(choice, Set)
+        if not (found := _positions(choice, labels, dim, str(array.name))):
+            raise InputError(f"{array.name}: the list for {dim} is empty. Leave {dim} out to take every label.")
         positions[dim] = found[0] if one and dim not in by else found
     kind, _, weight_name = array.attrs.get("combine", "sum").partition(":")
     chosen = array.isel(positions)
@@ -51,6 +53,12 @@ def total(dataset: xr.Dataset, variable: str, by: str | Sequence[str] = (), **se
         combined = (chosen * weight).sum(over) / whole.where(whole > 0)
     order = [dim for dim in _KEPT if dim in combined.dims and dim not in by]
     return combined.transpose(*order, *by).rename(array.name).assign_attrs(array.attrs)
+
+
+def _positions(choice: Choice, labels: list[str], kind: str, place: str) -> list[int]:
+    """Of one label or of several, which may be the results' own coordinates. A repeated label counts once."""
+    wanted = np.asarray(list(choice) if isinstance(choice, Set) else choice).ravel()
+    return list(dict.fromkeys(find_label(str(label), labels, kind, place) for label in wanted))
 
 
 def compare(levels: xr.DataArray, measure: str = "percent") -> xr.DataArray:
