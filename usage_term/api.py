@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Iterable
 from itertools import islice
+from os import PathLike
 from pathlib import Path
+from warnings import warn
 
 import pyomo.core as pyo
 from threadpoolctl import threadpool_limits
@@ -23,9 +25,27 @@ def run(scenario: Scenario | str | Path, solver: str = "auto", progress: Progres
     """Solve the baseline and the policy run of a Scenario, a TOML file or a shipped scenario.
 
     `progress(done, total)` is called after each year. A SolveError has the years that were solved as `results`.
+    What the command would print as a warning is a UserWarning.
     """
+    experiment = _prepared(scenario)
+    results = run_experiment(experiment, solvers_for(experiment, solver), progress=progress)
+    for warning in results.warnings:
+        if warning not in experiment.warnings:
+            warn(warning, stacklevel=2)
+    return results
+
+
+def _prepared(scenario: Scenario | str | Path) -> Experiment:
+    """Warns before solving, since a likely slip in a shock may also be why the solve fails."""
+    if not isinstance(scenario, Scenario | str | PathLike):
+        raise InputError(
+            f"scenario: give a Scenario, a TOML file or a shipped name, not a {type(scenario).__name__}. "
+            "Scenario(**keys) makes one from a dict."
+        )
     experiment = prepare(as_scenario(scenario))
-    return run_experiment(experiment, solvers_for(experiment, solver), progress=progress)
+    for warning in experiment.warnings:
+        warn(warning, stacklevel=3)
+    return experiment
 
 
 def solvers_for(experiment: Experiment, solver: str = "auto", many_runs: bool = False) -> list[str]:
@@ -57,7 +77,7 @@ def run_experiment(
 
 def pyomo_model(scenario: Scenario | str | Path, year: int, case: str = "policy") -> pyo.ConcreteModel:
     """One year as an ordinary Pyomo model: solved values in place, exogenous variables fixed."""
-    experiment = prepare(as_scenario(scenario))
+    experiment = _prepared(scenario)
     which = find_label(case, CASES, "case", "pyomo_model")
     if year not in experiment.years:
         raise InputError(f"pyomo_model: {year} is outside the horizon, {experiment.years[0]}-{experiment.years[-1]}.")
