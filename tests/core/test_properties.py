@@ -109,3 +109,9 @@ def test_an_elasticity_of_one_is_the_limit_of_its_neighbors():
     )
     np.testing.assert_allclose(exact, (below + above) / 2, rtol=1e-8)
     assert abs(above / below - 1).max() > 1e-7
+
+
+def test_an_elasticity_within_rounding_of_one_still_gives_an_exact_benchmark():
+    data = run_on(random_economy(), last_year=2014, elasticities=dict.fromkeys(ALL_ELASTICITIES, 1 + 1.1e-6)).dataset
+    assert data.iterations[0, 0] == 0
+    assert data.max_residual[0, 0] < 1e-13

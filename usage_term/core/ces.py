@@ -11,8 +11,8 @@ from labor_module.declarations import parameter
 from usage_term.database.ras import ratio
 from usage_term.solver.graph import Array, Values
 
-# Nearer to 1 than this, the CES formula loses more digits to rounding than Cobb-Douglas does to approximation.
-NEARLY_ONE = 1e-6
+# Nearer to 1 than this, rounding in the CES formula approaches the solver's target, so it is taken as Cobb-Douglas.
+NEARLY_ONE = 5e-5
 
 
 def declare_elasticity(model: pyo.Block, name: str, *sets: pyo.Set, doc: str) -> None:
