@@ -11,6 +11,7 @@ from usage_term.database.exchange import read_database, write_database
 from usage_term.database.schema import FIELDS, assemble, checksum
 from usage_term.errors import InputError
 from usage_term.files.har import read_har, write_har
+from usage_term.files.output import output_folder
 
 NAMES = ["db.nc", "db.xlsx", "db.har", "db"]
 
@@ -112,6 +113,7 @@ def test_short_rate_tables_and_defaults(folder, caplog):
         ("exports", lambda text: text + "Machinery and equipment,1,5\n", "exports.csv, row 7: .*row 2 too"),
         ("exports", lambda text: text.replace(",01,", ",01,-"), "exports.csv, row 2: .*0 or more"),
         ("benefit_rate", lambda _: "status,value\nS,0.3\n", r"no row for \[L\]"),
+        ("benefit_rate", lambda _: "value\n30\n", "row 2: benefit_rate is 30"),
         ("depreciation_rate", lambda _: "value\n5\n", "row 2: .*from 0 to 1"),
         ("depreciation_rate", lambda _: "value\n0.1\n0.2\n", "row 3"),
         ("import_duty", lambda _: "good,region,value\nMachinery and equipment,NA,1e9\n", "less than the imported"),
@@ -147,6 +149,24 @@ def test_an_export_replaces_our_own_file_but_keeps_an_edited_one(database, tmp_p
     edited = path.read_bytes()
     write_database(database, path)
     assert path.with_stem("db.kept-1").read_bytes() == edited
+
+
+def test_results_and_a_database_never_replace_each_other(database, folder, tmp_path):
+    with pytest.raises(InputError, match="holds a database"), output_folder(folder):
+        pass
+    with output_folder(tmp_path / "out") as output:
+        (output.staging / "results.nc").touch()
+        output.publish()
+    with pytest.raises(InputError, match="holds results"):
+        write_database(database, tmp_path / "out")
+    assert (tmp_path / "out/results.nc").exists()
+
+
+def test_an_edited_table_does_not_join_the_next_database(database, folder):
+    edit(folder / "capital_stock.csv", lambda text: text + "\n")
+    write_database(database.drop_vars("capital_stock"), folder)
+    assert "capital_stock" not in read_database(folder)
+    assert (folder / "capital_stock.kept-1.csv").exists()
 
 
 def test_commands(database, tmp_path, command):

@@ -14,10 +14,12 @@ DOCS = Path(__file__).parents[2] / "docs"
 PAGE = (DOCS / "own-data.md").read_text(encoding="utf-8")
 
 
-def test_the_check_and_the_mistake(command, tmp_path):
+def test_the_check_and_the_mistake(command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     workbook = shutil.copy(DOCS / "examples" / "three_regions.xlsx", tmp_path)
     status, printed, notes = command("data", "import", workbook)
     assert (status, "GDP 2,250.0 million crowns, 30,750 jobs" in printed, "Repaired" in notes) == (0, True, False)
+    assert Path("out/three_regions_checked.nc").exists()
     book = openpyxl.load_workbook(workbook)
     book["exports"]["C2"] = 190
     book.save(workbook)

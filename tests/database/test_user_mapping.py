@@ -79,6 +79,11 @@ def test_ways_to_name_members(groups, section, members, expected):
     assert [set(each["Mine"]) for each in found.values() if "Mine" in each] == [set(expected.split())]
 
 
+def test_keywords_in_any_case(groups):
+    found = groups('[regions]\nKeep = ["Ohio", "Washington, DC"]\nREST = "Other"\n[occupations]\nBase = "tiny"')
+    assert (list(found["region"]), len(found["occupation"])) == (["OH", "DC", "Other"], 3)
+
+
 def test_naics_sectors(groups, master, caplog):
     found = groups('[industries]\nMade = "31-33"\nSteel = 3311\nRetail = [44, 45]\nBuilt = [236, 237, 238]\nrest = "X"')
     industries, codes = found["industry"], master.industry.values.tolist()

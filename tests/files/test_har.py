@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from usage_term.errors import InputError
 from usage_term.files import export
 from usage_term.files.export import export_dataset
-from usage_term.files.har import HarSet, Header, read_har, write_har
+from usage_term.files.har import HarSet, Header, _encoded, _seal, read_har, write_har
 
 
 def labelled(name, values):
@@ -89,7 +89,7 @@ def test_gempacks_samples(shared, tmp_path):
 def small(tmp_path_factory):
     path = tmp_path_factory.mktemp("har") / "a.har"
     write_har(headers(3), path)
-    return path, path.read_bytes()
+    return path, path.read_bytes()[len(_seal(0)) :]  # As other programs write it, with no checksum
 
 
 def test_a_cut_inside_any_header_is_refused(small):
@@ -102,14 +102,18 @@ def test_a_cut_inside_any_header_is_refused(small):
             accepted.append(len(read_har(path)))
         except InputError:
             continue
-    assert accepted == [5, 4, 3, 2, 1, 0]
+    assert accepted == [5, 4, 3, 2, 1]
 
 
-def test_a_changed_number_is_reported(small, caplog):
-    path, whole = small
-    for data in (whole, whole.replace(struct.pack("<f", 2.5), struct.pack("<f", 2.75))):
-        path.write_bytes(data)
-        assert (read_har(path)["ONE"].values == 2.75) == ("has changed" in caplog.text) == (data != whole)
+def test_a_changed_number_is_damage_unless_gempack_saved_the_file(tmp_path):
+    path = tmp_path / "a.har"
+    write_har(headers(3), path)
+    changed = path.read_bytes().replace(struct.pack("<f", 2.5), struct.pack("<f", 2.75))
+    path.write_bytes(changed)
+    with pytest.raises(InputError, match=r"damaged.*delete the header CSUM"):
+        read_har(path)
+    path.write_bytes(changed + _encoded(Header("XXCR", np.array(["ViewHAR"]))))
+    assert read_har(path)["ONE"].values == 2.75
 
 
 @settings(max_examples=400)

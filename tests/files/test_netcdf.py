@@ -51,3 +51,22 @@ def test_a_classic_file_that_is_cut_short(path):
     path.write_bytes(path.read_bytes()[:-100])
     with pytest.raises(InputError, match="cut short"):
         read_netcdf(path, 2)
+
+
+def test_a_windows_path_with_accents_never_reaches_the_library(path, monkeypatch):
+    def refuse(*arguments, **options):
+        raise PermissionError
+
+    monkeypatch.setattr("usage_term.files.netcdf._ASCII_PATHS_ONLY", True)
+    with monkeypatch.context() as patch:
+        patch.setattr(xr.backends.NetCDF4DataStore, "open", refuse)
+        xr.testing.assert_identical(read_netcdf(path, 2), DATASET)
+        write_netcdf(DATASET + 1, path)
+        xr.testing.assert_equal(read_netcdf(path, 2), DATASET + 1)
+    xr.testing.assert_equal(xr.load_dataset(path), DATASET + 1)
+
+
+def test_a_file_that_is_not_ours_is_kept(path):
+    path.write_bytes(b"theirs")
+    write_netcdf(DATASET, path)
+    assert path.with_stem("é.kept-1").read_bytes() == b"theirs"

@@ -187,3 +187,14 @@ def test_text_is_never_a_formula(tmp_path):
     written = pd.read_csv(tmp_path / "t.csv", keep_default_na=False)
     assert not written["'=name"].str.match("[=+@-]").any()
     assert (written["value"] == -1).all()
+
+
+def test_remarks_are_skipped_but_hide_no_decimals(read, tmp_path):
+    assert read("Notes,region,value,Remarks\n2013,IN,1.5,see 2\n,OH,2").frame.values.tolist() == [
+        ["IN", 1.5],
+        ["OH", 2],
+    ]
+    with pytest.raises(InputError, match='row 2: "1,5" could be one number'):
+        read("region,value,note\nIN,1,5")
+    square = workbook(tmp_path / "m.xlsx", [["", "Cafe\u0301", "B", "Comment"], ["Café", 0, 1, "a guess"], ["B", 2, 0]])
+    assert read_matrix(square).values.tolist() == [[0, 1], [2, 0]]

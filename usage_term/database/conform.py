@@ -78,7 +78,8 @@ def recognise(names: Iterable[str], expected: Iterable[str], kind: str, place: s
         elif found.setdefault(known[name_key(name)], name) != name:
             raise InputError(f'{place}: "{name}" and "{found[known[name_key(name)]]}" are the same {kind}. Keep one.')
     for name in others:
-        if near := get_close_matches(name_key(name), [key for key in known if known[key] not in found], 1, 0.8):
+        near = get_close_matches(name_key(name), [key for key in known if known[key] not in found], 1, 0.8)
+        if near and ".kept-" not in name:
             raise InputError(f'{place}: unknown {kind} "{name}". Did you mean "{known[near[0]]}"?')
         log.warning(f'Warning: {place}: the {kind} "{name}" has no meaning here, and was not read.')
     return found

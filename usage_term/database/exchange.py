@@ -15,7 +15,7 @@ from usage_term.errors import InputError
 from usage_term.files.export import export_har
 from usage_term.files.netcdf import netcdf_outline, read_netcdf, write_netcdf
 from usage_term.files.output import output_folder
-from usage_term.files.ownership import keep_unless_ours
+from usage_term.files.ownership import keep_aside
 from usage_term.files.writing import write_csv, write_workbook
 
 log = logging.getLogger(__name__)
@@ -65,7 +65,6 @@ def _is_netcdf(path: Path) -> bool:
 
 
 def write_database(database: xr.Dataset, path: Path) -> None:
-    keep_unless_ours(path)
     match format_of(path):
         case "netcdf":
             write_netcdf(database, path)
@@ -74,10 +73,17 @@ def write_database(database: xr.Dataset, path: Path) -> None:
         case "har":
             export_har(database, path, HEADERS)
         case _:
-            with output_folder(path) as output:
-                for name, table in database_tables(database).items():
-                    write_csv(table, output.staging / f"{name}.csv")
-                output.publish(last="about.csv")
+            _write_folder(database, path)
+
+
+def _write_folder(database: xr.Dataset, path: Path) -> None:
+    with output_folder(path, "a database") as output:
+        for name, table in database_tables(database).items():
+            write_csv(table, output.staging / f"{name}.csv")
+        output.publish(last="about.csv")
+        for name in FIELDS.keys() - database.keys():  # A user's table would be read as part of this database.
+            if (path / f"{name}.csv").exists():
+                keep_aside(path / f"{name}.csv")
 
 
 def read_database(path: Path, balance: bool = False) -> xr.Dataset:
@@ -95,7 +101,7 @@ def read_database(path: Path, balance: bool = False) -> xr.Dataset:
 
 def _read_netcdf(path: Path) -> xr.Dataset:
     dataset = read_netcdf(path, FORMAT_VERSION)
-    if "case" in dataset.dims:
+    if "case" in dataset.dims or "database_checksum" in dataset.attrs:
         raise InputError(f"{path} holds results, not a database.")
     if _has_master_layout(dataset):
         raise InputError(f"{path} is a master. Make a database of it with `usage-term data aggregate --database`.")

@@ -54,12 +54,12 @@ def read_mapping(path: Path) -> dict[str, Section]:
     elif is_workbook(path) and (sheets := _section_sheets(path)):
         sections = {dim: Section(table.source) for dim, table in sheets.items()}
         for dim, table in sheets.items():
-            for row, member, group in table.frame[["member", "group"]].itertuples():
+            for row, member, group in table.frame.itertuples():
                 _add_row(sections[dim], member, group, table.place(row))
     else:
         sections = {}
-        table = read_table(path, labels=["set", "member", "group", "note"], numbers=[], optional=["note"])
-        for row, name, member, group in table.frame[["set", "member", "group"]].itertuples():
+        table = read_table(path, labels=["set", "member", "group"], numbers=[])
+        for row, name, member, group in table.frame.itertuples():
             section = sections.setdefault(_dimension(name, "set", table.place(row)), Section(table.source))
             _add_row(section, member, group, table.place(row))
     if not sections:
@@ -77,7 +77,7 @@ def _section_sheets(path: Path) -> dict[str, Table]:
     grids = read_workbook(path)
     if not any(name_key(name) in _DIMENSIONS for name in grids):
         return {}
-    read = partial(table_in, labels=["member", "group", "note"], numbers=[], optional=["note"])
+    read = partial(table_in, labels=["member", "group"], numbers=[])
     found = recognise(grids, _DIMENSIONS, "sheet", str(path))
     tables = {_DIMENSIONS[name]: read(grids[spelling]) for name, spelling in found.items()}
     if len(tables) < len(found):
@@ -120,19 +120,19 @@ def _toml_section(table: dict[str, object], place: str) -> Section:
     section = Section(place)
     groups: dict[str, str] = {}
     for key, value in table.items():
-        where = f"{place} {key}"
-        if key == "base":
+        where, word = f"{place} {key}", label_key(key)
+        if key == "base" or (word == "base" and not isinstance(value, list)):
             section.settle_others("base", _word(value, where), where)
-        elif key == "rest" and not isinstance(value, list):
+        elif word == "rest" and not isinstance(value, list):
             section.add("*", _word(value, where), where)
-        elif not label_key(key) or groups.setdefault(label_key(key), key) != key:
+        elif not word or groups.setdefault(word, key) != key:
             raise InputError(f'{place}: the group "{key}" is blank or repeated (case and spaces aside).')
         elif value == []:
             raise InputError(f"{where}: the group has no members.")
         else:
             for member in value if isinstance(value, list) else [value]:
                 text = "" if member == "" else _word(member, where)
-                section.add(text, None if key == "keep" else key.strip(), where)
+                section.add(text, None if word == "keep" else key.strip(), where)
     return section
 
 

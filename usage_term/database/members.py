@@ -93,6 +93,8 @@ def master_members(master: xr.Dataset) -> dict[str, Members]:
             dict(zip(codes, labels_of(master, "summary_code"), strict=True)),
             {code: naics.split() for code, naics in zip(codes, labels_of(master, "naics"), strict=True)},
         ),
-        "region": Members("state", states, state_names | dict.fromkeys(("Washington DC", "D.C."), "DC")),
+        "region": Members(
+            "state", states, state_names | dict.fromkeys(("Washington DC", "Washington, DC", "D.C."), "DC")
+        ),
         "occupation": Occupations("occupation", labels_of(master, "occupation")),
     }

@@ -55,7 +55,7 @@ FIELDS: dict[str, Field] = {
     "capital_stock": Field(_SECTOR, MONEY, "Net capital stock", required=False),
     "depreciation_rate": Field(_SECTOR, "per year", "Depreciation over the capital stock", highest=1.0),
     "labor_tax_rate": Field(("occupation", "region"), "fraction", "Payroll and income tax on wages", highest=0.99),
-    "benefit_rate": Field(("status", "region"), "fraction", "Benefit over the average before-tax wage", 1e-6),
+    "benefit_rate": Field(("status", "region"), "fraction", "Benefit over the average before-tax wage", 1e-6, 1.0),
     "armington_elasticity": Field(("good",), "1", "Substitution between domestic and imported", default=2.0),
     "sourcing_elasticity": Field(("good",), "1", "Substitution between regions of origin", default=1.0),
     "factor_elasticity": Field(("industry",), "1", "Substitution between labor and capital", default=0.5),

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
@@ -74,7 +75,7 @@ def read_grid(path: Path, fit: Callable[[list[Row]], int], sheet: str | None = N
 
 
 def _tidy(text: str) -> str:
-    return (text if text.isascii() else text.translate(_INVISIBLE)).strip()
+    return (text if text.isascii() else unicodedata.normalize("NFC", text.translate(_INVISIBLE))).strip()
 
 
 def _read_delimited(path: Path, fit: Callable[[list[Row]], int]) -> Grid:

@@ -12,7 +12,6 @@ import xarray as xr
 
 from usage_term.errors import InputError
 from usage_term.files.har import MAX_RANK, NAME_LENGTH, SEAL, HarSet, Header, write_har
-from usage_term.files.ownership import keep_unless_ours
 from usage_term.files.writing import SHEET_ROWS, write_workbook
 
 # Headers of "left = right" lines
@@ -26,7 +25,6 @@ def export_dataset(dataset: xr.Dataset, path: Path | str) -> None:
     suffix = Path(path).suffix.lower()
     if suffix not in (".har", ".xlsx"):
         raise InputError(f"{path}: end the name in .har or .xlsx.")
-    keep_unless_ours(Path(path))
     if suffix == ".har":
         export_har(dataset, path)
     else:

@@ -5,7 +5,6 @@ with its type and shape, and then its data. Data records begin with four blanks 
 Arrays are in Fortran order, and positions start at 1.
 """
 
-import logging
 import math
 import struct
 from collections.abc import Iterable, Iterator, Sequence
@@ -18,11 +17,10 @@ from numpy.typing import NDArray
 
 from usage_term.errors import InputError
 from usage_term.files.atomic import atomic_file
+from usage_term.files.ownership import keep_aside
 from usage_term.files.seal import MARK, crc
 from usage_term.files.text import require_file
 from usage_term.limits import MAX_ARRAY_CELLS, MAX_FILE_BYTES
-
-log = logging.getLogger(__name__)
 
 MAX_RANK = 7
 NAME_LENGTH = 12
@@ -127,9 +125,12 @@ def read_har(path: Path | str) -> dict[str, Header]:
             cause = error if isinstance(error, _Damage) else "a record is too short"
             place = f"header {name!r}" if name else f"byte {records.position}"
             raise InputError(f"{path} is cut short or damaged at {place}: {cause}. Copy or save it again.") from None
-    # Other programs keep our checksum when they edit the file, so a mismatch need not be damage.
-    if headers.pop(SEAL, None) and not seal_holds(path):
-        log.warning(f"Warning: {path} has changed since usage-term wrote it. If nobody edited it, it is damaged.")
+    # GEMPACK's programs keep our checksum when they edit the file, and add their name in XXCR.
+    if headers.pop(SEAL, None) and "XXCR" not in headers and not seal_holds(path):
+        raise InputError(
+            f"{path} is damaged: it does not match its checksum. Copy it or make it again. "
+            f"If you edited it, delete the header {SEAL}."
+        )
     return headers
 
 
@@ -232,6 +233,8 @@ def write_har(headers: Iterable[Header], path: Path | str) -> None:
         checksum = crc(temporary, len(_seal(0)), temporary.stat().st_size)
         with temporary.open("rb+") as file:
             file.write(_seal(checksum))
+        if Path(path).is_file() and not seal_holds(Path(path)):
+            keep_aside(Path(path), copy=True)
 
 
 def _seal(checksum: int) -> bytes:

@@ -50,8 +50,9 @@ def _read_record(path: Path) -> dict[str, Any]:
 class Output:
     """Write into `staging`, then call `publish`."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, content: str) -> None:
         self.folder = folder
+        self._content = content
         self.staging = folder / RECORDS / "staging"
         self._previous = folder / RECORDS / "previous"
         self._manifest = folder / RECORDS / "manifest.json"
@@ -74,7 +75,7 @@ class Output:
         main = min(
             staged, key=lambda name: (name == last, name not in leaving, "/" in name, not name.endswith(".nc"), name)
         )
-        record: dict[str, Any] = {"version": RECORD_VERSION, "main": main, "last": last}
+        record: dict[str, Any] = {"version": RECORD_VERSION, "content": self._content, "main": main, "last": last}
         record["files"] = staged if replace else earlier | staged
         with atomic_file(self._journal) as temporary:
             temporary.write_text(json.dumps(record, indent=1), encoding="utf-8")
@@ -92,6 +93,13 @@ class Output:
         finally:
             self._settle()
             self.staging.mkdir()
+
+    def _require_same_content(self) -> None:
+        """New results replace earlier results, but never a database that we wrote, nor a database results."""
+        earlier = _read_record(self._manifest)
+        held = earlier.get("content", self._content)
+        if held != self._content and any((self.folder / name).exists() for name in earlier["files"]):
+            raise InputError(f"{self.folder} holds {held}. Choose another folder for {self._content}.")
 
     def _is_intact(self, name: str, digest: str) -> bool:
         path = self.folder / name
@@ -131,10 +139,10 @@ class Output:
 
 
 @contextmanager
-def output_folder(path: Path | str) -> Iterator[Output]:
+def output_folder(path: Path | str, content: str = "results") -> Iterator[Output]:
     """Hold a folder for one run. The system releases the lock if the process dies."""
     folder = Path(path)
-    output, records = Output(folder), folder / RECORDS
+    output, records = Output(folder, content), folder / RECORDS
     lock = FileLock(records / "lock", timeout=0)
     try:
         created = [parent for parent in (records, folder, *folder.parents) if not parent.exists()]
@@ -148,6 +156,7 @@ def output_folder(path: Path | str) -> Iterator[Output]:
         lock.release()
         raise InputError(f"{folder} cannot be used as an output folder: {error.strerror}. Choose another.") from None
     try:
+        output._require_same_content()
         yield output
     finally:
         with suppress(OSError):

@@ -15,6 +15,7 @@ from usage_term.files.cells import HEADER_SEARCH_ROWS, Cell, Grid, Row, Unusable
 from usage_term.files.numbers import read_numbers
 
 _WORD = re.compile(r"(?!(?:nan|inf|infinity|n/?a)$)[^\W\d]", re.IGNORECASE)
+_REMARKS = re.compile(r"(note|remark|comment|description)s?")  # Columns that are for people alone
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,9 @@ def table_in(grid: Grid, *, labels: Sequence[str], numbers: Sequence[str], optio
     body = grid.rows[start + 1 :]
     if not body:
         raise InputError(f"{grid.source}: the table has a header but no rows.")
-    _refuse_stray_cells(grid, body, set(positions.values()))
+    remarks = {at for at, cell in enumerate(grid.rows[start][1]) if cell != ""} - set(positions.values())
+    _refuse_stray_cells(grid, body, {*positions.values(), *remarks})
+    _refuse_split_numbers(grid, body, remarks & {positions[name] + 1 for name in numbers if name in positions})
     cells = {name: [row[at] if at < len(row) else "" for _, row in body] for name, at in positions.items()}
     index = [number for number, _ in body]
     for name, column in cells.items():
@@ -87,11 +90,14 @@ def _find_header(grid: Grid, names: Sequence[str], optional: Collection[str]) ->
     known = {name_key(name): name for name in names}
     positions: dict[str, int] = {}
     for position, cell in enumerate(header):
-        if cell == "":
-            continue
         name = known.get(name_key(cell))
         if name is None:
-            raise InputError(f'{grid.place(number)}: unknown column "{cell}". {suggestion(str(cell), names)}')
+            if cell == "" or _REMARKS.fullmatch(name_key(cell)):
+                continue
+            raise InputError(
+                f'{grid.place(number)}: unknown column "{cell}". {suggestion(str(cell), names)} '
+                'A column named "note" is not read.'
+            )
         if positions.setdefault(name, position) != position:
             raise InputError(f'{grid.place(number)}: the column "{name}" appears twice. Keep one.')
     missing = [name for name in names if name not in positions and name not in optional]
@@ -107,6 +113,17 @@ def _refuse_stray_cells(grid: Grid, body: list[Row], positions: set[int]) -> Non
             if position not in positions and cell != "":
                 raise InputError(
                     f'{grid.place(number)}: "{cell}" is in column {position + 1}, which has no name.{hint}'
+                )
+
+
+def _refuse_split_numbers(grid: Grid, body: list[Row], remarks: set[int]) -> None:
+    """Without quotes, the end of 1,5 or 12,000 would pass for a remark on the number before it."""
+    for number, row in body if grid.delimiter == "," else ():
+        for at in remarks:
+            if at < len(row) and re.fullmatch(r"[\d.]+([eE][-+]?\d+)? ?[%)]?", str(row[at])):
+                raise InputError(
+                    f'{grid.place(number)}: "{row[at - 1]},{row[at]}" could be one number, or a number and a remark. '
+                    "Put the number in quotes, or a word in the remark."
                 )
 
 
@@ -154,15 +171,18 @@ def read_matrix(path: Path | str) -> pd.DataFrame:
     names = [_label(row[side] if side < len(row) else "", grid, number) for number, row in body]
     _refuse_repeats(grid, [number for number, _ in body], [(name,) for name in names])
     across = [(_label(cell, grid, top), at) for at, cell in enumerate(header) if at != side and cell != ""]
-    positions = {code_key(name): at for name, at in across}
     down = set(map(code_key, names))
+    remarks = {at for name, at in across if _REMARKS.fullmatch(name_key(name)) and code_key(name) not in down}
+    across = [(name, at) for name, at in across if at not in remarks]
+    positions = {code_key(name): at for name, at in across}
     for name, at in across:
         if positions[code_key(name)] != at or code_key(name) not in down:
             raise InputError(f'{grid.place(top)}: the column "{name}" is repeated, or has no row of that name.')
     for name, (number, _) in zip(names, body, strict=True):
         if code_key(name) not in positions:
             raise InputError(f'{grid.place(number)}: the row "{name}" has no column of that name.')
-    _refuse_stray_cells(grid, body, {side, *positions.values()})
+    _refuse_stray_cells(grid, body, {side, *positions.values(), *remarks})
+    _refuse_split_numbers(grid, body, remarks)
     entries = []
     for own, (number, row) in zip(names, body, strict=True):
         for name in names:

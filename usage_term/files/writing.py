@@ -7,17 +7,18 @@ from contextlib import suppress
 from itertools import chain
 from pathlib import Path
 from typing import Any
-from zipfile import ZIP_DEFLATED, ZipFile
+from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 
 import pandas as pd
 
 from usage_term.errors import InputError
 from usage_term.files.atomic import atomic_file
 from usage_term.files.cells import FORMULA_LIKE
-from usage_term.files.ownership import WORKBOOK_MARK
+from usage_term.files.ownership import keep_aside
 
 SHEET_ROWS = 1_048_576
 SHEET_COLUMNS = 16_384
+_WORKBOOK_MARK = b"Written by usage-term"  # A spreadsheet drops the archive's comment when it saves.
 _CONTROL_CHARACTERS = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
@@ -62,7 +63,7 @@ def write_workbook(sheets: Mapping[str, pd.DataFrame], path: Path | str) -> None
                 for row in chain([frame.columns], frame.itertuples(index=False, name=None)):
                     sheet.append([_cell(sheet, value) for value in row])
             with ZipFile(temporary, "w", ZIP_DEFLATED) as archive:
-                archive.comment = WORKBOOK_MARK
+                archive.comment = _WORKBOOK_MARK
                 ExcelWriter(book, archive).write_data()
         finally:
             # A sheet left open after a full disk would print a traceback when it is collected.
@@ -71,6 +72,14 @@ def write_workbook(sheets: Mapping[str, pd.DataFrame], path: Path | str) -> None
                     sheet.close()
                 with suppress(Exception):
                     sheet._writer.close()
+        if Path(path).is_file() and not _is_ours(path):
+            keep_aside(Path(path), copy=True)
+
+
+def _is_ours(path: Path | str) -> bool:
+    with suppress(BadZipFile), ZipFile(path) as archive:
+        return archive.comment == _WORKBOOK_MARK
+    return False
 
 
 def _sheet_title(name: str, taken: list[str]) -> str:

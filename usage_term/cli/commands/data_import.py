@@ -11,19 +11,14 @@ from usage_term.cli.app import data_app, stdout
 @data_app.command("import")
 def import_(
     source: Annotated[Path, typer.Argument(help="A .nc, .xlsx or .har file, or a folder of CSV files.")],
-    out: Annotated[
-        Path | None, typer.Option(help="Where to save it, in any of those formats. Omit to only check.")
-    ] = None,
+    out: Annotated[Path | None, typer.Option(help="In any of those formats. [default: out/SOURCE_checked.nc]")] = None,
     balance: Annotated[bool, typer.Option("--balance", help="Scale flows to close gaps larger than rounding.")] = False,
 ) -> None:
     """Check a database of your own, repair its rounding, and save it."""
     from usage_term.database.exchange import read_database, require_destination, summary, write_database
 
-    if out is not None:
-        require_destination(out, source)
+    out = out or Path("out", f"{source.resolve().stem}_checked.nc")
+    require_destination(out, source)
     database = read_database(source, balance)
-    if out is None:
-        stdout.print(f"{source} is usable: {summary(database)}. Nothing was saved; add --out to save it.")
-    else:
-        write_database(database, out)
-        stdout.print(f"Wrote {out}: {summary(database)}.")
+    write_database(database, out)
+    stdout.print(f"Wrote {out}: {summary(database)}.")
