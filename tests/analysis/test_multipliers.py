@@ -10,6 +10,7 @@ from tests.economies import random_economy
 from usage_term.analysis.multipliers import multiplier_table, multipliers, regional_effects
 from usage_term.analysis.multipliers_system import CLOSURES, System, solve, system_of
 from usage_term.database import accounts
+from usage_term.database.counties.substitution import extra_purchases
 from usage_term.database.counties.trade import core_periphery
 from usage_term.database.schema import assemble
 from usage_term.errors import SolveError
@@ -110,6 +111,9 @@ def test_constructed_closure_example(example):
     direct = np.zeros((3, 6))
     direct[:, :2] = [np.ones(2), example["closure", "earnings_per_sales"], example["closure", "jobs_per_sales"]]
     system = System(2, 1, flows / totals, totals, example["closure", "exogenous"], direct)
+    government = np.eye(6)[:, 3]
+    induced = system.respond("type_2", system.coefficients @ government)[:2]
+    assert induced == pytest.approx(example["closure", "b_r_typeII"], abs=1e-6)
     assert regional_effects(system, "type_1")[0][0].ravel() == pytest.approx(
         example["closure", "sales_typeI"], abs=1e-6
     )
@@ -140,3 +144,13 @@ def test_constructed_pool_example(example):
         for supply, need in zip(output[:, None], needs[:, None], strict=True)
     ]
     assert output - local == pytest.approx(example["regionalise", "E_sdp"])
+
+
+def test_constructed_substitution_example(example):
+    national, output, exports = (example["regionalise", name] for name in "NXE")
+    needs = national @ output
+    local = np.minimum(1, (output - exports) / needs)[:, None] * national * output
+    displaceable = (national * output - local).sum(0) + example["regionalise", "v"]
+    extra = extra_purchases(np.maximum(output - exports - needs, 0), national * output, displaceable)
+    assert extra.sum(0) == pytest.approx(example["regionalise", "z"], abs=1e-6)
+    assert (local + extra) / output == pytest.approx(example["regionalise", "A_z"], abs=1e-6)

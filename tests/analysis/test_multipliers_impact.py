@@ -56,6 +56,13 @@ def test_other_shocks_are_named_and_an_old_impact_does_not_linger(study, tmp_pat
     assert pd.read_csv(tmp_path / "out/impact.csv").empty
 
 
+def test_the_default_folder_is_not_the_one_that_a_run_replaces(command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "s.toml").write_text(HEAD, encoding="utf-8")
+    assert command("multipliers", "s.toml")[0] == 0
+    assert (tmp_path / "out/s_multipliers/multipliers.csv").exists()
+
+
 def test_multipliers_alone(study, tmp_path):
     study(EXPORTS, "--no-impact")
     assert not (tmp_path / "out/impact.csv").exists()

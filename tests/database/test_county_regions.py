@@ -11,6 +11,7 @@ import usage_term
 from usage_term.database import accounts
 from usage_term.database.aggregation import Aggregation, aggregate_database
 from usage_term.database.counties.estimates import load_counties
+from usage_term.database.counties.membership import find_county
 from usage_term.database.counties.sectors import sector_of
 from usage_term.database.counties.trade import divide_by_gravity, divide_by_pool
 from usage_term.database.exchange import write_database
@@ -139,15 +140,38 @@ def test_export_shares_are_met_and_only_trade_changes(mapped, options, share):
     assert_adds_up_to_tiny(database, but=["trade"])
 
 
+def test_exports_below_the_surplus_displace_other_costs(mapped):
+    before, after = mapped(), mapped(detail="Elkhart,OthManuf,,0.5\nElkhart,MachineEqp,,0.6\nRoIN,OthManuf,,0.4")
+    kept = after.trade.sel(origin="Elkhart", region="Elkhart", drop=True)
+    sold = accounts.sales(after).rename(industry="good") - after.inventories
+    share = (sold.sel(region="Elkhart") - kept) / accounts.costs(after).sel(region="Elkhart").values
+    assert share.sel(good=["OthManuf", "MachineEqp"]).values == pytest.approx([0.5, 0.6])
+    assert accounts.costs(after).values == pytest.approx(accounts.costs(before).values)
+    assert after.wage_bill.equals(before.wage_bill)
+    moved = (accounts.regional_gdp(after) / accounts.regional_gdp(before) - 1).sel(region="Elkhart").item()
+    assert moved < 0
+    assert f"moves its GDP {moved:+.2%}" in after.attrs["warnings"]
+
+
+def test_a_county_is_not_the_city_of_its_name():
+    counties = load_counties()
+    expected = {"Baltimore County, MD": "24005", "baltimore city, md": "24510", "Charles City County, VA": "51036"}
+    assert {name: counties.county.values[find_county(name, counties, "")] for name in expected} == expected
+    with pytest.raises(InputError, match=r"Roanoke \+ Salem"):
+        find_county("Roanoke County, VA", counties, "")
+
+
 def test_spellings_of_members_agree(mapped):
     first = mapped('A = ["Autauga, AL", "zone of Elkhart, IN", "Doña Ana, NM"]\nB = ["IN"]')
     second = mapped('A = [1001, "Zone 408", "dona ana county, nm"]\nB = ["Indiana"]')
     assert checksum(first) == checksum(second)
 
 
-def test_areas_that_bea_joins_are_announced(mapped):
-    assert "Albemarle + Charlottesville, VA as one area" in mapped('A = ["51540"]').attrs["warnings"]
+def test_areas_that_bea_joins_are_announced(mapped, command, tmp_path):
     assert "as one area" not in mapped('A = ["51540", "51003"]').attrs["warnings"]
+    (tmp_path / "map.toml").write_text('base = "tiny"\n[regions]\nA = ["51540"]', encoding="utf-8")
+    warned = command("data", "aggregate", tmp_path / "map.toml", "--out", tmp_path / "a.nc")[2]
+    assert "Albemarle + Charlottesville, VA as one area" in warned
 
 
 @pytest.mark.parametrize(
@@ -161,6 +185,7 @@ def test_areas_that_bea_joins_are_announced(mapped):
         ({"regions": 'A = ["18039"]\nB = ["Elkhart, IN"]'}, "already in A"),
         ({"regions": 'A = ["11001"]\nB = ["DC"]'}, '"B" is left with no county'),
         ({"regions": 'RoUSA = ["18039"]'}, "also a group of the base"),
+        ({"regions": f"keep = {list(map(str, load_counties().county.values[:501]))}"}, "limit of 500"),
         ({"options": 'core = "Metro"'}, 'Did you mean "cores"'),
         ({"options": 'cores = ["Metro", "RoIN"]'}, "one core for a state"),
         ({"options": 'cores = ["RoUSA"]'}, "no periphery"),
@@ -172,6 +197,7 @@ def test_areas_that_bea_joins_are_announced(mapped):
         ({"detail": "Elkhart,MachineEqp,,0.01"}, "must be between"),
         ({"detail": "Elkhart,MachineEqp,,90"}, "must be between"),
     ],
+    ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_bad_mappings_are_explained(mapped, arguments, message):
     with pytest.raises(InputError, match=message):
@@ -202,7 +228,7 @@ def test_the_indiana_example_covers_the_state():
 
 
 def test_the_full_model_solves_county_regions(mapped, tmp_path):
-    mapped(options=POOL, detail="Metro,MachineEqp,0,")
+    mapped(options=POOL, detail="Metro,MachineEqp,0,\nElkhart,OthManuf,,0.45")
     scenario = usage_term.Scenario(
         database={"aggregation": str(tmp_path / "map.toml")},
         horizon={"last_year": 2014},
@@ -212,3 +238,4 @@ def test_the_full_model_solves_county_regions(mapped, tmp_path):
     lost = results.deviation("employment", by="region").sel(year=2014)
     assert lost.sel(region="Elkhart") < lost.sel(region="RoIN") < lost.sel(region="Metro")
     assert any("Not a closed labor market: Elkhart (" in line for line in results.warnings)
+    assert any("in place of imports" in line for line in results.warnings)

@@ -88,14 +88,19 @@ def origin_shares(database: xr.Dataset) -> Array:
     return ratio(database.trade.values, database.trade.values.sum(1, keepdims=True))
 
 
-def system_of(database: xr.Dataset) -> System:
+def require_size(database: xr.Dataset) -> None:
     industries, regions = database.sizes["industry"], database.sizes["region"]
-    kinds = industries + 3
-    if kinds * regions > MAX_ACCOUNTS:
+    if (industries + 3) * regions > MAX_ACCOUNTS:
         raise InputError(
             f"Multipliers for {industries} industries in {regions} regions need too much memory. Aggregate the "
             f"database until (industries + 3) x regions is at most {MAX_ACCOUNTS:,}."
         )
+
+
+def system_of(database: xr.Dataset) -> System:
+    require_size(database)
+    industries, regions = database.sizes["industry"], database.sizes["region"]
+    kinds = industries + 3
     output, final = accounts.costs(database).values, _final_use(database)
     totals = np.concatenate([output, final.sum((0, 1))])
     bought = ratio(np.concatenate([database.intermediate_use.values[0], final[0]], axis=1), totals)

@@ -7,6 +7,7 @@ import typer
 
 from usage_term.cli.app import data_app, stdout
 from usage_term.cli.commands.data_export import FORMATS
+from usage_term.cli.printing import print_warnings
 
 
 @data_app.command("aggregate")
@@ -23,6 +24,7 @@ def aggregate(
     require_destination(out, database, mapping)
     grouped = open_database(database, mapping, Path())
     write_database(grouped, out)
+    print_warnings(grouped.attrs.get("warnings", "").splitlines())
     if "members" in grouped.attrs:
         stdout.print(grouped.attrs["members"])
     stdout.print(f"Wrote {out}: {summary(grouped)}.")

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from usage_term.cli.app import data_app, stdout
+from usage_term.cli.printing import print_warnings
 
 FORMATS = "A .nc, .xlsx or .har file, or a folder for CSV files (no extension)."
 
@@ -34,4 +35,5 @@ def export(
     require_destination(out, None if source in DATABASES else source, aggregation)
     database = open_database(source, aggregation, Path())
     write_database(database, out)
+    print_warnings(database.attrs.get("warnings", "").splitlines())
     stdout.print(f"Wrote {out}: {summary(database)}.")

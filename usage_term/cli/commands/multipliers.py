@@ -18,7 +18,7 @@ _HEADINGS = ["Type I", "Type II", "Economic base"]
 @app.command()
 def multipliers(
     scenario: Annotated[str, typer.Argument(help="A TOML file, or the name of a shipped scenario.")],
-    out: Annotated[Path | None, typer.Option(help="Folder for the tables. [default: out/SCENARIO]")] = None,
+    out: Annotated[Path | None, typer.Option(help="Folder for the tables. [default: out/SCENARIO_multipliers]")] = None,
     impact: Annotated[bool, typer.Option(help="Solve the full model too, if the scenario changes demand.")] = True,
 ) -> None:
     """Input-output multipliers, and the input-output impact of changes in demand beside the full model's."""
@@ -26,6 +26,7 @@ def multipliers(
 
     from usage_term.analysis import multipliers as analysis
     from usage_term.analysis import multipliers_impact as comparison
+    from usage_term.analysis.multipliers_system import require_size
     from usage_term.api import run_experiment, solvers_for
     from usage_term.files.netcdf import write_netcdf
     from usage_term.files.output import output_folder
@@ -35,8 +36,9 @@ def multipliers(
 
     loaded = Scenario.load(scenario)
     database = open_database(loaded)
+    require_size(database)
     experiment = prepare(loaded, database) if impact and loaded.shock else None
-    out = out or Path("out", Path(scenario).stem)
+    out = out or Path("out", f"{Path(scenario).stem}_multipliers")
     with output_folder(out) as output:
         dataset = analysis.multipliers(database).assign_attrs(scenario=loaded.model_dump_json(exclude_none=True))
         tables = {"multipliers": analysis.multiplier_table(dataset), "spillovers": analysis.spillover_table(dataset)}

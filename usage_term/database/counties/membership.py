@@ -17,6 +17,7 @@ _ZONE = re.compile(r"zone\s*(?:(\d+)|of\s+(.+))", re.IGNORECASE)
 _KIND = re.compile(
     r"\s+(county|parish|city and borough|borough|census area|municipality|\(independent city\))\s*,", re.IGNORECASE
 )
+_COUNTY, _CITY = (re.compile(rf"\s+{kind}\s*,", re.IGNORECASE) for kind in ("county", r"\(independent city\)"))
 
 
 def is_below_state(member: str) -> bool:
@@ -41,11 +42,19 @@ def find_county(text: str, counties: xr.Dataset, place: str) -> int:
     names = labels_of(counties, "name")
     state = [at for at, name in enumerate(names) if name[-2:] == text[-2:].upper()] or range(len(names))
     matches = [at for at in state if _name_key(names[at]) == _name_key(text)]
+    # Roanoke County is not the city of Roanoke, nor Baltimore city the county.
+    if _COUNTY.search(text):
+        matches = [at for at in matches if not _CITY.search(names[at])]
+    elif _CITY.search(text) or not matches:
+        matches = [
+            at for at in state if _name_key(_CITY.sub(" city,", names[at])) == _name_key(_CITY.sub(" city,", text))
+        ]
     if len(matches) > 1:
         choices = " or ".join(f"{counties.county.values[at]} for {names[at]}" for at in matches)
         raise InputError(f'{place}: "{text}" could be more than one place. Write {choices}.')
     if not matches:
         joined = [names[at] for at in state if _name_key(text).split(",")[0] in _name_key(names[at])]
+        joined = [name for name in joined if not (_COUNTY.search(text) and _CITY.search(name))]
         raise InputError(f'{place}: no county "{text}". {suggestion(text, joined or [names[at] for at in state])}')
     return matches[0]
 

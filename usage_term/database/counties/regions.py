@@ -22,7 +22,7 @@ from usage_term.database.master import shares
 from usage_term.database.ras import Array
 from usage_term.database.schema import labels_of, validate
 from usage_term.errors import InputError, find_label
-from usage_term.limits import MAX_ARRAY_CELLS
+from usage_term.limits import MAX_ARRAY_CELLS, MAX_REGIONS
 
 
 @dataclass(frozen=True)
@@ -63,6 +63,8 @@ def county_database(
 ) -> xr.Dataset:
     """Validated and balanced. `industries` and `occupations` group the master's codes."""
     counties, labels = load_counties(), plan.labels
+    if len(labels) > MAX_REGIONS:
+        raise InputError(f"{plan.place}: {len(labels):,} regions are beyond the limit of {MAX_REGIONS:,}.")
     region_of = assign_counties(plan.members, labels, counties, plan.place)
     parts = _parts(counties, region_of)
     branches = _branches(master, industries, plan.place)
@@ -88,12 +90,13 @@ def county_database(
         },
         occupations={label: [label] for label in occupations},
     )
-    database = override_exports(aggregate_database(database, grouping), plan.export_shares)
+    database, substitutions = override_exports(aggregate_database(database, grouping), plan.export_shares)
     divided = [state for state in parts if len(parts[state]) > 1]
     notes = [
         *database.attrs.get("warnings", "").splitlines(),
         *_mix_note(divided, plan, branches, list(industries)),
         *joined_area_warnings([member for _, member, _ in plan.members], counties),
+        *substitutions,
         *_year_note(divided, int(database.attrs["base_year"]), int(counties.attrs["base_year"])),
     ]
     local = sorted({part.region for state in divided for part in parts[state]})

@@ -53,9 +53,9 @@ def _outside_shares(total: Array, inside: Array) -> Array:
     return shares(_left(total, inside) + 1e-15 * total)
 
 
-def with_local_sales(flows: Array, local: Array) -> Array:
-    """The flows nearest to these with the same totals, in which places sell `local` to themselves (NaN if free)."""
-    supply, demand, fixed = flows.sum(1), flows.sum(0), np.diag(np.nan_to_num(local))
+def with_local_sales(flows: Array, local: Array, demand: Array) -> Array:
+    """The flows nearest to these that meet `demand`, in which places sell `local` to themselves (NaN if free)."""
+    supply, fixed = flows.sum(1), np.diag(np.nan_to_num(local))
     # A route that the pool leaves empty may be needed now.
     prior = flows + 1e-6 * ratio(np.outer(supply, demand), supply.sum())
     prior[np.diag(np.isfinite(local))] = 0
