@@ -23,9 +23,7 @@ VARIABLES: dict[str, tuple[tuple[str, ...], str]] = {
     "naics": (("industry",), "2017 NAICS prefixes, space-separated; construction, housing and government share some"),
     "state_name": (("state",), "Name"),
     "fips": (("state",), "Two-digit FIPS code"),
-    "latitude": (("state",), "Center of population, degrees north"),
-    "longitude": (("state",), "Center of population, degrees east"),
-    "internal_distance": (("state",), "Mean distance of residents' counties from that center, km"),
+    "distance": (("origin", "state"), "Between centers of population, km; within a state, from its center"),
     "intermediate_use": (("source", "good", "industry"), "Goods used in production"),
     "household_use": (("source", "good"), "Goods bought by households"),
     "government_use": (("source", "good"), "Government consumption"),
@@ -118,13 +116,9 @@ def labor_by_state(master: xr.Dataset) -> tuple[Array, Array]:
     return master.jobs.values * shares(staffing, axis=0), wage_bill * shares(staffing * pay, axis=0)
 
 
-def state_distances(master: xr.Dataset) -> Array:
-    return gravity.distances(master.latitude.values, master.longitude.values, master.internal_distance.values)
-
-
 def trade_by_state(master: xr.Dataset) -> Array:
     """Shipments by good, origin and destination."""
-    prior = gravity.closeness(state_distances(master), master.distance_decay.values, master.home_bias.values)
+    prior = gravity.closeness(master.distance.values, master.distance_decay.values, master.home_bias.values)
     return master.origin_factor.values[:, :, None] * prior * master.destination_factor.values[:, None, :]
 
 

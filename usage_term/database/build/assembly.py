@@ -55,10 +55,11 @@ def _build(sources: Sources, name: str) -> xr.Dataset:
     jobs = labor.state_jobs(sources, staffing, wage_bill, patterns.relative_pay.to_numpy(), state_jobs)
     staffing_factor, wage_factor = labor.occupation_factors(sources, states, staffing, jobs, wage_bill)
 
-    geography = {column: states[column].to_numpy() for column in ("latitude", "longitude", "internal_distance")}
-    decay, home_bias = fit_distance_decay(sources, industries, states, gravity.distances(*geography.values()))
+    distance = gravity.distances(*(states[part].to_numpy() for part in ("latitude", "longitude", "internal_distance")))
+    decay, home_bias = fit_distance_decay(sources, industries, states, distance)
     sourcing = [(value - 1) * starts(industries.index, *codes) for codes, value in SOURCING_ELASTICITIES.items()]
-    arrays |= geography | {
+    arrays |= {
+        "distance": distance,
         "industry_name": industries.name.to_numpy(str),
         "summary_code": industries.summary.to_numpy(str),
         "naics": np.array(naics_prefixes(industries)),

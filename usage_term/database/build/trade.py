@@ -7,7 +7,7 @@ import xarray as xr
 from usage_term.database import gravity
 from usage_term.database.build.classification import starts
 from usage_term.database.build.sources import Sources
-from usage_term.database.master import by_state, shares, state_distances
+from usage_term.database.master import by_state, shares
 from usage_term.database.ras import Array
 
 SHIPPED = ("111", "112", "113", "114", "211", "212", "3")
@@ -86,7 +86,7 @@ def balance_trade(sources: Sources, master: xr.Dataset) -> tuple[Array, Array]:
     """Origin and destination factors by good and state."""
     detail = by_state(master)
     supply, demand = detail["supply"], detail["total_use"][0]
-    priors = gravity.closeness(state_distances(master), master.distance_decay.values, master.home_bias.values)
+    priors = gravity.closeness(master.distance.values, master.distance_decay.values, master.home_bias.values)
     origin, destination = np.stack(list(map(gravity.trade_factors, priors, supply, demand)), axis=1)
     home = (origin * np.diagonal(priors, axis1=1, axis2=2) * destination).sum(axis=1)
     codes = master.indexes["industry"]
