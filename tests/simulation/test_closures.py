@@ -56,6 +56,14 @@ def test_the_long_run_is_where_the_dynamic_model_ends_up():
         assert abs(path[1] - end[-1]).max() > 0.02
 
 
+def test_the_long_run_keeps_its_people_when_the_baseline_has_a_recession():
+    forecast = [{"variable": "employment", "percent": -4}, {"variable": "workforce", "percent": 0.5}]
+    settings = {"last_year": 2014, "shock": SHOCK, "closure": {"name": "long_run"}}
+    steady, slump = (run_on(ECONOMY, forecast=each, **settings) for each in ([], forecast))
+    assert abs(slump.deviation("workforce")[-1]) < 1e-5
+    assert float(slump.deviation("employment")[-1]) == pytest.approx(float(steady.deviation("employment")[-1]), rel=0.1)
+
+
 def test_closures_combine_and_no_shock_repeats_the_baseline():
     closure = {"name": ["short_run", "fixed_trade_balance"]}
     results = run_on(ECONOMY, shock=SHOCK, closure=closure)

@@ -13,6 +13,7 @@ from usage_term.simulation.experiment import Experiment
 from usage_term.simulation.failures import likely_cause, negative_stock
 from usage_term.simulation.forecasts import forecast_closure, forecast_hint, forecast_values
 from usage_term.simulation.idle_capital import restore_capital
+from usage_term.simulation.long_run import settled
 from usage_term.simulation.methods import new_methods
 from usage_term.simulation.shocks import apply_shocks
 from usage_term.solver.graph import Array, Values
@@ -125,5 +126,7 @@ def both_cases(
             values["capital_stock"], idle = restore_capital(idle, last, values, experiment.policy_closure)
         same_deviation = _grown(reference.values, last, last_reference)
         solution = case.solve(year, values, last, [same_deviation, _grown(same_deviation, last, last_guess)])
+        if experiment.policy_closure["activity_growth"].any():
+            solution = settled(solution, reference.values, model.flows.market_jobs, year, case.solve)
         last_reference, last, last_guess = reference.values, solution.values, same_deviation
         yield reference, solution
