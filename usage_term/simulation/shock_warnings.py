@@ -11,6 +11,7 @@ from usage_term.simulation.shocks import Change, steps
 from usage_term.solver.graph import Values
 
 IMPLAUSIBLE_RATE = 3.0
+IMPLAUSIBLE_INDEX = 5.0
 
 
 def shock_warnings(
@@ -107,6 +108,8 @@ def _doubt(change: Change, trends: dict[int, Values]) -> str | None:
         )
     if description(name)[1] == "rate" and change.operation != "percent" and size >= IMPLAUSIBLE_RATE:
         return f"{change.place}: {name} is a rate, so {size:g} is {size:.0%}. For {size:g}%, write {size / 100:g}."
+    if description(name)[1] == "index" and change.operation != "percent" and size >= IMPLAUSIBLE_INDEX:
+        return f"{change.place}: {name} is 1 in the base year, so {size:g} is {size:.0%} of that. Did you mean percent?"
     if change.operation == "value" and size and description(name)[1] == "index":
         first, *_, last = trends.values()
         if name in first and not np.array_equal(first[name].flat[change.cells], last[name].flat[change.cells]):

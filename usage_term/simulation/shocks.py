@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from usage_term.core.model import Model, templates
 from usage_term.errors import InputError
@@ -41,30 +41,20 @@ class Change:
 
     def applied_to(self, before: Array, year: int) -> Array:
         share = self.share(year)
-        with np.errstate(all="ignore"):
-            if self.operation == "percent":
-                return before * (1 + share * self.size / 100)
-            return (before if self.operation == "add" else (1 - share) * before) + share * self.size
+        if self.operation == "percent":
+            return before * (1 + share * self.size / 100)
+        return (before if self.operation == "add" else (1 - share) * before) + share * self.size
 
 
 def resolve_shocks(scenario: Scenario, model: Model, fixed: Fixed, years: range, aggregation: str) -> list[Change]:
     """The changes in the order that they apply: by year, then as listed."""
     changes = []
-    used = cache(lambda name: in_use(name, model))
+    selected: dict[str, tuple[str, Positions]] = {}  # A table names the same cells in many years.
     for number, listed in enumerate(scenario.shock, 1):
         for place, shock in entries(listed, f"{scenario._source}, shock {number}"):
-            name, cells = select(shock, model, place, aggregation)
-            if name in STOCKS:
-                raise InputError(f"{place}: {name} accumulates from year to year. Shock {STOCKS[name]} instead.")
-            cells = _routes(shock, name, cells, model, place)
-            free = cells[~fixed[name].flat[cells]]
-            # A swap passes over empty cells, and so does a shock to what it fixed.
-            if len(wrong := free if len(free) == len(cells) else free[used(name).flat[free]]):
-                raise InputError(
-                    f"{place}: {cell_labels(name, model, int(wrong[0]))} is endogenous, so it cannot be shocked. "
-                    "A [[swap]] can fix it; `usage-term variables` lists what is exogenous by default."
-                )
-            cells = cells[fixed[name].flat[cells]]
+            if (key := f"{number} {shock.chosen}") not in selected:
+                selected[key] = _exogenous_cells(shock, model, fixed, place, aggregation)
+            name, cells = selected[key]
             operation = next(operation for operation in OPERATIONS if getattr(shock, operation) is not None)
             size, phase_in = getattr(shock, operation), shock.phase_in or 1
             for year in shock.years or [years[1]]:
@@ -73,6 +63,21 @@ def resolve_shocks(scenario: Scenario, model: Model, fixed: Fixed, years: range,
                     raise InputError(f"{place}: until = {shock.until} is before the shock's year, {year}.")
                 changes.append(Change(number, place, name, cells, year, operation, size, phase_in, shock.until))
     return sorted(changes, key=lambda change: change.year)
+
+
+def _exogenous_cells(shock: Shock, model: Model, fixed: Fixed, place: str, aggregation: str) -> tuple[str, Positions]:
+    name, cells = select(shock, model, place, aggregation)
+    if name in STOCKS:
+        raise InputError(f"{place}: {name} accumulates from year to year. Shock {STOCKS[name]} instead.")
+    cells = _routes(shock, name, cells, model, place)
+    free = cells[~fixed[name].flat[cells]]
+    # A swap passes over empty cells, and so does a shock to what it fixed.
+    if len(wrong := free[in_use(name, model).flat[free]] if 0 < len(free) < len(cells) else free):
+        raise InputError(
+            f"{place}: {cell_labels(name, model, int(wrong[0]))} is endogenous, so it cannot be shocked. "
+            "A [[swap]] can fix it; `usage-term variables` lists what is exogenous by default."
+        )
+    return name, cells[fixed[name].flat[cells]]
 
 
 def require_in_horizon(year: int, years: range, place: str, what: str) -> None:
@@ -95,23 +100,24 @@ def _routes(shock: Shock, name: str, cells: Positions, model: Model, place: str)
     return cells if shock.within_regions or named_itself else cells[between]
 
 
-def steps(changes: Sequence[Change], baseline: Values, year: int, shocked: Values) -> Iterator[tuple[Change, Array]]:
-    """Apply the changes in force, into `shocked`. Gives each with the amounts by which it moved its cells."""
+def steps(
+    changes: Sequence[Change], baseline: Values, year: int, shocked: Values
+) -> Iterator[tuple[Change, NDArray[np.bool_]]]:
+    """Apply the changes in force, into `shocked`. Gives each with the cells that it moved."""
     for change in changes:
         if change.share(year):
             if change.variable not in shocked:
                 shocked[change.variable] = np.array(baseline[change.variable])
             before = shocked[change.variable].flat[change.cells]
             shocked[change.variable].flat[change.cells] = after = change.applied_to(before, year)
-            with np.errstate(all="ignore"):
-                moved = after - before
-            yield change, moved
+            yield change, after != before
 
 
 def apply_shocks(changes: Sequence[Change], baseline: Values, year: int, model: Model) -> Values:
     """The shocked variables' values in one year. Refuses a value outside its variable's range."""
     shocked: Values = {}
-    in_force = [change for change, _ in steps(changes, baseline, year, shocked)]
+    with np.errstate(all="ignore"):  # An overflow is refused below.
+        in_force = [change for change, _ in steps(changes, baseline, year, shocked)]
     for name, values in shocked.items():
         variable = templates().variables[name]
         too_low = values <= 0 if variable.positive else values < variable.lowest

@@ -29,14 +29,14 @@ class Section(BaseModel):
     def _known_keys(cls, given: Any) -> Any:
         if not isinstance(given, Mapping):
             return given
-        tidy = {}
+        tidy, fields = {}, cls.model_fields
         for key, value in given.items():
-            name = label_key(str(key))
-            if name not in cls.model_fields:
-                raise ValueError(f'unknown key "{key}". {suggestion(str(key), cls.model_fields)}')
+            name = key if key in fields else label_key(str(key))
+            if name not in fields:
+                raise ValueError(f'unknown key "{key}". {suggestion(str(key), fields)}')
             if name in tidy:
                 raise ValueError(f'"{name}" is given twice.')
-            annotation = cls.model_fields[name].annotation
+            annotation = fields[name].annotation
             if get_origin(annotation) is Literal and isinstance(value, str):
                 choices = get_args(annotation)
                 if label_key(value) not in choices:
