@@ -85,10 +85,20 @@ def test_the_ranking_agrees_with_following_each_group(stored):
     for row in ranking.itertuples():
         followed = follow_workers(stored, row.occupation, row.region, discount_rate=0.03)
         earned = followed.earnings.sel(case="baseline").values[1:] @ 1.03 ** -np.arange(1, 4)
+        paid = followed.people.sel(status="empl") * stored.wage / stored.wage.sel(case="baseline", drop=True)
+        baseline, policy = paid.sum(["occupation", "region"]).values[:, 1:] @ 1.03 ** -np.arange(1, 4)
         assert row.earnings_lost == pytest.approx(float(followed.earnings_lost[-1]))
-        assert row.percent_lost == pytest.approx(100 * row.earnings_lost / earned)
+        assert row.percent_lost == pytest.approx(100 * min(row.earnings_lost / earned, 1 - policy / baseline))
     limit = ranking.workers.median()
     assert list(worst_hit(stored, 2, limit, 0.03).workers) == list(ranking.workers[ranking.workers >= limit][:2])
+
+
+def test_missed_moves_to_better_pay_do_not_make_a_group_worst_hit(stored):
+    """The shocks send people from Occupation1 to Occupation2, which here pays a pittance."""
+    unequal = stored.assign(wage=stored.wage * xr.DataArray([1, 0.01, 1], dims="occupation"))
+    group = worst_hit(unequal, count=None).query("occupation == 'Occupation1'").iloc[0]
+    earned = follow_workers(unequal, group.occupation, group.region).earnings.sel(case="baseline")[1:].sum()
+    assert group.percent_lost < 100 * group.earnings_lost / earned - 0.5
 
 
 @pytest.mark.parametrize(
