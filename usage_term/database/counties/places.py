@@ -18,10 +18,12 @@ class Place(NamedTuple):
 
 def place_of(part: xr.Dataset, counties: xr.Dataset) -> Place:
     """The center of population of some counties, and residents' mean distance from it."""
+    from scipy.spatial.distance import cdist
+
     points, people = part.position.values.astype(float), part.population_share.values.astype(float)
     x, y, z = center = np.average(points, axis=0, weights=people)
     # A county's own residents are assumed to live a third of the way to the nearest other county's center.
-    neighbor = np.sort(np.linalg.norm(points[:, None] - counties.position.values, axis=2), axis=1)[:, 1]
+    neighbor = np.partition(cdist(points, counties.position.values), 1, axis=1)[:, 1]
     spread = np.hypot(np.linalg.norm(points - center, axis=1), np.maximum(neighbor / 3, 1))
     return Place(
         np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x)), np.average(spread, None, people)

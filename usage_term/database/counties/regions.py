@@ -15,7 +15,7 @@ from usage_term.database.counties.division import TradeRule, divide_state
 from usage_term.database.counties.estimates import load_counties
 from usage_term.database.counties.membership import assign_counties, joined_area_warnings
 from usage_term.database.counties.overrides import Override, locate, override_exports
-from usage_term.database.counties.places import Place, distances, place_of
+from usage_term.database.counties.places import distances, place_of
 from usage_term.database.counties.sectors import MANUFACTURING_JOB_LINE, SECTORS, Sector, sector_of
 from usage_term.database.counties.shares import population_shares, state_shares
 from usage_term.database.master import shares
@@ -183,8 +183,11 @@ def _divide_states(
     given: dict[str, Array],
     plan: CountyPlan,
 ) -> xr.Dataset:
-    centers = np.stack([master[field].values for field in Place._fields], axis=1)
-    places = {state: Place(*center) for state, center in zip(labels_of(master, "state"), centers, strict=True)}
+    counties = load_counties()
+    places = {
+        str(state): place_of(own, counties)
+        for state, own in counties[["position", "population_share"]].groupby("state")
+    }
     cores = {find_label(core, plan.labels, "region", f"{plan.place}, cores") for core in plan.cores}
     for core in cores - {part.region for state in parts.values() for part in state if len(state) > 1}:
         raise InputError(f"{plan.place}: the core {plan.labels[core]} is made of whole states, so it has no periphery.")
@@ -196,7 +199,7 @@ def _divide_states(
             output_share, job_share = _shares_in(database, state, branches, own, given[state])
         except ArithmeticError as error:
             raise InputError(f"{plan.place}: the jobs given for {state} do not fit: {error}.") from None
-        places |= {part.label: place_of(part.counties, load_counties()) for part in own}
+        places |= {part.label: place_of(part.counties, counties) for part in own}
         names = [part.label for part in own]
         order = [*names, *(region for region in labels_of(database, "region") if region != state)]
         core_parts = [at for at, part in enumerate(own) if part.region in cores]
