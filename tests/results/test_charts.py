@@ -78,6 +78,21 @@ def test_lines_differ_without_color():
     assert len({(look["linestyle"], look["marker"]) for look in map(line_style, range(28))}) == 28
 
 
+def test_each_label_has_a_sample_of_its_line():
+    (axes,) = line_chart(paths(list("abcdef")), **WORDS).axes
+    samples = [line for line in axes.lines if len(line.get_xdata()) == 3]
+    lines = [line for line in axes.lines if line.get_label() in tuple("abcdef")]
+    for sample, line, text in zip(samples, lines, axes.texts, strict=True):
+        assert (sample._dash_pattern, sample.get_marker()) == (line._dash_pattern, line.get_marker())
+        assert (text.get_text(), text.get_position()[1]) == (line.get_label(), sample.get_ydata()[0])
+
+
+def test_bars_part_where_others_are_left_out():
+    (axes,) = bar_chart(pd.Series([-3.0, -2, 2, 3], list("abcd")), cut=2, **WORDS).axes
+    first, across, last = np.diff([bar.get_y() for bar in axes.patches])
+    assert across > 1.5 * first and last == pytest.approx(first)
+
+
 def test_labels_stay_text_whatever_the_users_settings():
     with matplotlib.rc_context({"text.usetex": True, "svg.fonttype": "path"}):
         before = dict(matplotlib.rcParams.items())

@@ -25,7 +25,7 @@ from usage_term.results.charts.style import (
 )
 
 _LABEL_WIDTH = 125.0
-_LEADER = 16.0
+_LEADER = 36.0  # From the plot to a label: a thin pointer, then a sample of the line.
 _NOISE = 1e-6
 
 
@@ -65,7 +65,7 @@ def line_chart(
         for lower, upper in zip(band.values.T[::2], band.values.T[1::2], strict=True):
             axes.fill_between(band.index, lower, upper, color=line_style(0)["color"], alpha=0.18, linewidth=0)
     if background is not None and not background.empty:
-        axes.plot(background.index, background.values, color=FAINT, linewidth=0.6)
+        axes.plot(background.index, background.values, color=FAINT if band is None else "#909090", linewidth=0.6)
     lines = []
     for position, (label, path) in enumerate(paths.items()):
         look = line_style(position) | ({"marker": "o"} if path.count() == 1 else {})
@@ -91,7 +91,7 @@ def value_ticks(values: np.ndarray, zero: bool = True) -> tuple[list[float], lis
     else:
         margin = 0.04 * (high - low)
     low, high = low - margin, high + margin
-    ticks = MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(low, high)
+    ticks = MaxNLocator(8, steps=[1, 2, 5, 10]).tick_values(low, high)
     decimals = max(0, -int(np.floor(np.log10(ticks[1] - ticks[0]) + 1e-6)))
     shown = [float(tick) for tick in ticks if low <= tick <= high]
     return shown, [f"{tick:z,.{decimals}f}".replace("-", "\N{MINUS SIGN}") for tick in shown], (low, high)
@@ -118,5 +118,9 @@ def _label_ends(axes: Axes, lines: Sequence[Line2D], labels: Sequence[str], heig
     ends = axes.transLimits.transform([np.asarray(xy)[np.isfinite(xy).all(axis=1)][-1] for xy in points])
     for line, label, (x, y), center in zip(lines, labels, ends, spread(ends[:, 1], heights), strict=True):
         look: dict[str, Any] = {"color": line.get_color(), "transform": axes.transAxes, "clip_on": False}
-        axes.add_artist(Line2D([x + 0.2 * gap, 1 + 0.85 * gap], [y, center], linewidth=0.5, **look))
+        axes.add_artist(Line2D([x + 0.08 * gap, 1 + 0.3 * gap], [y, center], linewidth=0.5, **look))
+        # Where paths end together, only this tells a reader in gray which is which.
+        sample = Line2D(1 + gap * np.array([0.36, 0.64, 0.92]), [center] * 3, markevery=[1])
+        sample.update_from(line)
+        axes.add_artist(sample).set(label="", clip_path=None, **look)
         axes.text(1 + gap, center, label, va="center", **look)

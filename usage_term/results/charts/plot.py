@@ -59,7 +59,8 @@ def plot(
         named, others = _named_lines(change.values.to_pandas())
         if not others.empty:
             half = _NAMED_LINES // 2
-            notes.insert(0, f"The {half} lowest and {half} highest are named; the other {others.shape[1]} are gray.")
+            which = f"The {half} lowest and {half} highest, at their furthest from zero, are named"
+            notes.insert(0, f"{which}; the other {others.shape[1]} are gray.")
         return line_chart(named, title=title, units=change.units, note=" ".join(notes), background=others)
     cells: Any = change.values.isel(year=at).to_pandas()
     if kind == "heatmap":
@@ -67,10 +68,10 @@ def plot(
     if kind == "map":
         return state_map(cells, _state_shares(dataset, change), title=title, units=change.units, note=" ".join(notes))
     ranked, half = cells.dropna().round(9).sort_values(kind="stable"), _MOST_BARS // 2
-    if len(ranked) > _MOST_BARS + 2:
+    if cut := half * (len(ranked) > _MOST_BARS + 2):
         notes.insert(0, f"The {half} lowest and the {half} highest of {len(ranked)}.")
         ranked = pd.concat([ranked.iloc[:half], ranked.iloc[-half:]])
-    return bar_chart(ranked, title=title, units=change.units, note=" ".join(notes))
+    return bar_chart(ranked, title=title, units=change.units, note=" ".join(notes), cut=cut)
 
 
 class _Change:

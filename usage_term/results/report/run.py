@@ -246,7 +246,10 @@ class _Report:
             )
         if not reasons:
             return [f"No group of {self.first}'s workers earns less by {self.last} than in the baseline."]
-        text = f"The people who held jobs in {self.first}, traced through the model's own flows."
+        text = (
+            f"The people who held jobs in {self.first}, traced through the model's own flows. Jobs are cut first by "
+            "hiring fewer, so more of them may stay put even where employment falls."
+        )
         blocks: list[Block] = [" ".join([text, *reasons.values()])]
         for number, group in enumerate(reasons, 1):
             self.charts[f"workers_{number}"] = figure = workers_chart(follow_workers(self.dataset, *group))
@@ -257,7 +260,7 @@ class _Report:
             table = losers[["occupation", "region", "workers", "earnings_lost", "percent_lost"]].set_axis(names, axis=1)
             blocks += [
                 Table(table, f"The largest losses of real wages, {self.span}", dict.fromkeys(names[2:4], ",.0f")),
-                "Losses are not discounted. They include moves to better-paid jobs that no longer happen, so a "
-                "low-paid group can rank high even where its own employment grows.",
+                "Losses are not discounted. The loss per worker includes moves to better-paid jobs that no longer "
+                "happen. The percentage, which sets the rank, is at most what time out of work and lower wages cost.",
             ]
         return blocks
