@@ -20,6 +20,7 @@ from usage_term.simulation.experiment import prepare
 
 START = 'scenario = "machinery_collapse"\nset = {database.aggregation = "tiny", horizon.last_year = 2016}\n'
 GRID = START + "[grid]\nlabor.wage_speed = [0.3, 0.6]\nshock.1.percent = [-10, -20, -30]\n"
+GRID += '[[outcome]]\nname = "rate"\nvariable = "non_employment_rate"\nmeasure = "difference"\n'
 
 
 @pytest.fixture(scope="module")
@@ -66,7 +67,11 @@ def test_a_killed_sweep_resumes_and_equals_separate_runs(tmp_path, command, sche
         for name in ("employment", "activity", "price", "real_gdp"):
             assert resumed[name].dims == ("run", *results.dataset[name].dims)
             np.testing.assert_allclose(resumed[name][run], results.dataset[name], rtol=1e-9)
-    table = pd.read_csv(out / "statistics.csv").query("outcome == 'wage' and region == 'IN' and year == 2016")
+    table = pd.read_csv(out / "statistics.csv").query("year == 2016")
+    rate = table[table.outcome == "rate"].squeeze()
+    rates = [each.deviation("non_employment_rate", measure="difference").values[-1] for each in alone]
+    assert (rate.units, rate["mean"]) == ("percentage points from baseline", pytest.approx(100 * np.mean(rates)))
+    table = table.query("outcome == 'wage' and region == 'IN'")
     row, wages = (
         table[table.occupation.isna()].squeeze(),
         [each.deviation("wage", region="IN").values[-1] for each in alone],
@@ -101,7 +106,10 @@ def test_sobol_indices_find_the_parameter_that_cannot_matter(tmp_path, command, 
     draws = [("shock.1.percent", -40, -10), ("labor.vacancy_floor", 0.01, 0.02)]
     text = START + '[sampling]\nmethod = "sobol"\nsamples = 2\nindices = true\n'
     text += "".join(f'[[distribution]]\nkey = "{key}"\nlow = {low}\nhigh = {high}\n' for key, low, high in draws)
-    assert command("sweep", written(tmp_path, text), "--out", tmp_path / "out", "--scheduler", scheduler)[0] == 0
+    options = ["--out", tmp_path / "out", "--scheduler", scheduler, "--no-report"]
+    assert command("sweep", written(tmp_path, text), *options)[0] == 0
+    assert command("report", tmp_path / "out", "--export", "har")[0] == 2
+    assert command("report", tmp_path / "out")[0] == 0
     totals = pd.read_csv(tmp_path / "out" / "indices.csv").groupby("parameter").total
     assert totals.max()["labor.vacancy_floor"] < 1e-9 < totals.min()["shock.1.percent"]
     assert (tmp_path / "out" / "charts" / "employment_fan.svg").exists()

@@ -146,15 +146,18 @@ def test_a_failure_in_drawing_keeps_the_results_and_the_exports(command, scenari
 def test_bad_requests_are_refused_before_any_work(command, foreign, tmp_path):
     status, _, err = command("run", "machinery_collapse", "--out", tmp_path / "out", "--export", "xls")
     assert status == 2 and 'Did you mean "xlsx"' in err
-    for path in (tmp_path, tmp_path / "missing"):
+    for path, message in ((tmp_path, "holds no results.nc"), (tmp_path / "missing", "no such file")):
         status, _, err = command("report", path)
-        assert status == 2 and "no such file" in err
+        assert status == 2 and message in err
     with pytest.raises(InputError, match=r"\.har or \.xlsx"):
         foreign.export(tmp_path / "results.txt")
     assert not list(tmp_path.iterdir())
+    (tmp_path / "replication.csv").touch()
+    status, _, err = command("report", tmp_path)
+    assert status == 2 and "holds a replication" in err and "paper_shares.nc" in err
 
 
-def test_an_incomplete_run_says_so_and_leaves_the_earlier_report(tmp_path):
+def test_an_incomplete_run_says_so_and_leaves_the_earlier_report(tmp_path, monkeypatch):
     with pytest.raises(SolveError) as stop:
         impossible = {"variable": "productivity", "years": [2015], "percent": -99.9999}
         run_on(random_economy(1, 1, 1), shock=[impossible], last_year=2020)
@@ -166,6 +169,10 @@ def test_an_incomplete_run_says_so_and_leaves_the_earlier_report(tmp_path):
     assert (tmp_path / "report.html").read_text(encoding="utf-8") == "earlier"
     with pytest.raises(InputError, match="only an incomplete run"):
         Results.load(tmp_path)
+
+    monkeypatch.setattr(report, "write_report", lambda dataset, page, charts: page.write_bytes(dataset.title.encode()))
+    Results(stop.value.results.dataset.assign_attrs(title="second")).save(tmp_path, report=False)
+    assert (tmp_path / "report.incomplete.html").read_bytes() == b"second", "the first run's page must not stay"
 
 
 @pytest.mark.parametrize("shape", [(2, 1, 2), (1, 2, 1)])

@@ -10,14 +10,22 @@ import xarray as xr
 
 from usage_term.errors import InputError
 from usage_term.files.netcdf import read_netcdf
-from usage_term.files.output import output_folder
+from usage_term.files.output import Output, output_folder
 from usage_term.results import deviations, tables, workers
 from usage_term.results.dataset import FORMAT_VERSION
 from usage_term.results.deviations import Choice
-from usage_term.results.publishing import INCOMPLETE_FILE, RESULTS_FILE, publish_extras, publish_numbers
+from usage_term.results.publishing import EXPORT_FORMATS, INCOMPLETE_FILE, RESULTS_FILE, publish_extras, publish_numbers
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+# What a folder with no results.nc holds, by the file that tells.
+_OTHER_FOLDERS = {
+    INCOMPLETE_FILE: f"only an incomplete run. To use its solved years, name {INCOMPLETE_FILE} in it",
+    "sweep.nc": "a sweep, not one run. Open its sweep.nc with xarray",
+    "replication.csv": "a replication, whose report `usage-term replicate` writes. "
+    "For one of its runs, name public.nc or paper_shares.nc in it",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,10 +36,9 @@ class Results:
     def load(cls, path: str | Path) -> Self:
         """Open a run's folder, or its netCDF file."""
         path = Path(path) / RESULTS_FILE if Path(path).is_dir() else Path(path)
-        if path.name == RESULTS_FILE and not path.exists() and (partial := path.with_name(INCOMPLETE_FILE)).exists():
-            raise InputError(f"{path.parent} holds only an incomplete run. To use its solved years, name {partial}.")
-        if path.name == RESULTS_FILE and not path.exists() and path.with_name("sweep.nc").exists():
-            raise InputError(f"{path.parent} holds a sweep, not one run. `usage-term sweep` writes its report.")
+        if path.name == RESULTS_FILE and path.parent.is_dir() and not path.exists():
+            found = (held for name, held in _OTHER_FOLDERS.items() if path.with_name(name).exists())
+            raise InputError(f"{path.parent} holds {next(found, f'no {RESULTS_FILE}. Name the folder of a run')}.")
         dataset = read_netcdf(path, FORMAT_VERSION)
         if "scenario" not in dataset.attrs or "employment" not in dataset or "run" in dataset.dims:
             raise InputError(f"{path} does not hold the results of one run.")
@@ -96,4 +103,13 @@ class Results:
     def save(self, folder: str | Path, report: bool = True) -> None:
         """Write what `usage-term run` writes."""
         with output_folder(folder) as output:
-            publish_extras(self.dataset, output, publish_numbers(self.dataset, output), report)
+            publish_run(self.dataset, output, report)
+
+
+def publish_run(dataset: xr.Dataset, output: Output, report: bool, formats: Sequence[str] = ()) -> Path | None:
+    """The numbers, then the exports and the report. Gives the report's path, if there is one."""
+    source = publish_numbers(dataset, output)
+    if source == INCOMPLETE_FILE:  # Nothing was cleared, so what was made from an earlier one must be made again.
+        report = report or (output.folder / "report.incomplete.html").exists()
+        formats = [suffix for suffix in EXPORT_FORMATS if (output.folder / source).with_suffix(f".{suffix}").exists()]
+    return publish_extras(dataset, output, source, report, formats)

@@ -11,7 +11,6 @@ from usage_term.analysis.sweep.design import Design, as_text
 from usage_term.analysis.sweep.plan import Plan
 from usage_term.analysis.sweep.store import Store
 
-SWEEP_FILE = "sweep.nc"
 _SHARED = ("format_version", "package_version", "library_versions", "database", "aggregation", "vintages", "solver")
 
 

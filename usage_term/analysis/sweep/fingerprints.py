@@ -31,7 +31,9 @@ def _digest(*parts: Any) -> str:
     digest = hashlib.sha256()
 
     def add(part: Any) -> None:
-        if isinstance(part, np.ndarray) and not part.dtype.hasobject:
+        if part is None or isinstance(part, (str, int, float, range)):
+            digest.update(f"{part!r},".encode())
+        elif isinstance(part, np.ndarray) and not part.dtype.hasobject:
             digest.update(repr(part.shape).encode() + np.ascontiguousarray(part).tobytes())
         elif isinstance(part, BaseModel):
             add(part.model_dump())
@@ -43,8 +45,6 @@ def _digest(*parts: Any) -> str:
             digest.update(f"[{len(part)}".encode())
             for each in part:
                 add(each)
-        elif part is None or isinstance(part, str | int | float | range):
-            digest.update(f"{part!r},".encode())
         else:
             digest.update(pickle.dumps(part))
 

@@ -54,18 +54,20 @@ def _by_database(dataset: xr.Dataset) -> Iterator[xr.Dataset]:
 
 def _tables(dataset: xr.Dataset, own: Sequence[Outcome]) -> Iterator[pd.DataFrame]:
     for outcome in own:
-        yield _table(outcome.name, compare(total(dataset, outcome.variable, **outcome.selection), outcome.measure))
+        yield _table(outcome.name, total(dataset, outcome.variable, **outcome.selection), outcome.measure)
     for name, (variable, selection, breakdowns) in _STANDARD.items():
         for by in breakdowns:
-            levels = total(dataset, variable, by, **selection)
-            if name == "non_employment_rate":
-                yield _table(name, (100 * compare(levels, "difference")).assign_attrs(units="percentage points"))
-            else:
-                yield _table(name, compare(levels))
+            measure = "difference" if name == "non_employment_rate" else "percent"
+            yield _table(name, total(dataset, variable, by, **selection), measure)
 
 
-def _table(name: str, change: xr.DataArray) -> pd.DataFrame:
+def _table(name: str, levels: xr.DataArray, measure: str) -> pd.DataFrame:
+    change = compare(levels, measure)
+    units = change.units
+    if measure == "difference":
+        change, units = (100 * change, "percentage points") if units == "fraction" else (change, units)
+        units += " from baseline"
     labels = [change[dim].values if dim in change.dims else [""] for dim in DIMS]
-    index = pd.MultiIndex.from_product([[name], [change.units], *labels, change.year.values], names=INDEX)
+    index = pd.MultiIndex.from_product([[name], [units], *labels, change.year.values], names=INDEX)
     values = change.transpose(*DIMS, "year", "run", missing_dims="ignore").values
     return pd.DataFrame(np.reshape(values, (len(index), -1)), index=index, columns=change.run.values)

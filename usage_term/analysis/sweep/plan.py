@@ -42,10 +42,15 @@ class Job:
 @dataclass(frozen=True)
 class Plan:
     jobs: list[Job]
-    worker_bytes: float
 
 
-def make_plan(design: Design, solver: str, progress: Callable[[int, int], None]) -> Plan:
+def make_plan(
+    design: Design,
+    solver: str,
+    progress: Callable[[int, int], None],
+    sized: Callable[[float], None] = lambda worker_bytes: None,
+) -> Plan:
+    """`sized` is told the memory that a worker needs as soon as it is known, so workers can start in the meantime."""
     scenarios = {scenario.database.model_dump_json(): scenario for scenario in design.scenarios.values()}
 
     @lru_cache(maxsize=8)
@@ -57,8 +62,12 @@ def make_plan(design: Design, solver: str, progress: Callable[[int, int], None])
         return pickle.dumps(prepare(scenario, opened(scenario.database.model_dump_json())[0]))
 
     labels: Labels = {}
-    jobs, shapes, kept, worker_bytes = [], set(), 0, 0.0
+    jobs, shapes, kept, worker_bytes = {}, set(), 0, 0.0
+    sizes: dict[str, str] = {}  # The first case of each size.
     for name, scenario in design.scenarios.items():
+        sizes.setdefault(scenario.model_dump_json(include={"database": {"name", "aggregation"}, "horizon": True}), name)
+    for name in dict.fromkeys([*sizes.values(), *design.scenarios]):
+        scenario = design.scenarios[name]
         with at(partial(design.place, name)):
             database, database_checksum = opened(scenario.database.model_dump_json())
             experiment = prepare(scenario, database)
@@ -74,9 +83,11 @@ def make_plan(design: Design, solver: str, progress: Callable[[int, int], None])
             content = pickle.dumps(experiment)
             packed, kept = partial(bytes, content), kept + len(content)
         baseline, fingerprint = fingerprints(experiment, database_checksum, solvers)
-        jobs.append(Job(name, fingerprint, baseline, solvers, packed))
+        jobs[name] = Job(name, fingerprint, baseline, solvers, packed)
+        if len(jobs) == len(sizes):
+            sized(worker_bytes)
         progress(len(jobs), len(design.scenarios))
-    return Plan(jobs, worker_bytes)
+    return Plan([jobs[name] for name in design.scenarios])
 
 
 def _require_comparable(design: Design, experiment: Experiment, solvers: list[str], labels: Labels) -> None:

@@ -8,11 +8,15 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from usage_term.analysis.sweep.design import as_text
-from usage_term.analysis.sweep.findings import Findings, national
+from usage_term.analysis.sweep.findings import Findings, analyze, national
 from usage_term.analysis.sweep.statistics import INTERVALS
 from usage_term.analysis.sweep.tornado import tornado_chart
+from usage_term.errors import InputError
+from usage_term.files.netcdf import read_netcdf
+from usage_term.files.output import output_folder
 from usage_term.results.charts.lines import line_chart
 from usage_term.results.charts.saving import save_chart
+from usage_term.results.dataset import FORMAT_VERSION
 from usage_term.results.report.page import Block, Notice, Section, Table, write_page
 from usage_term.results.report.record import assumptions, provenance
 
@@ -25,6 +29,18 @@ _METHODS = {
     "an outcome is cubic in the parameters, and standard deviations if it is linear.",
     "sobol": "The cases are a scrambled Sobol sample of independent distributions.",
 }
+
+
+def report_again(source: Path) -> Findings:
+    """Write the report of a saved sweep beside it."""
+    with output_folder(source.parent) as output:
+        dataset = read_netcdf(source, FORMAT_VERSION)
+        if "sweep" not in dataset.attrs or "run" not in dataset.dims:
+            raise InputError(f"{source} does not hold the results of a sweep.")
+        findings = analyze(dataset)
+        write_report(findings, output.staging)
+        output.publish(replace=False)
+    return findings
 
 
 def write_report(findings: Findings, folder: Path) -> None:
@@ -106,6 +122,7 @@ def _tornado(effects: pd.DataFrame, method: str, title: str, units: str, failed:
         note = "From a linear fit to the cases" + (
             "." if pd.isna(fit) else f", which explains {fit:.0%} of the variance."
         )
+    note += "" if method == "cases" else " Bars start at the mean of all cases."
     effects = effects.set_axis(labels).iloc[(-abs(effects.at_high - effects.at_low)).to_numpy().argsort(kind="stable")]
     if len(effects) > MOST_BARS:
         note += f" The largest {MOST_BARS} of {len(effects)} are shown."

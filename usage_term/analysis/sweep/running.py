@@ -1,11 +1,12 @@
 """A sweep from its file to its folder of results."""
 
 from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager, ExitStack, nullcontext
 from pathlib import Path
 
-from usage_term.analysis.sweep import cluster
-from usage_term.analysis.sweep.dataset import SWEEP_FILE, assemble
+from usage_term.analysis.sweep import SWEEP_FILE, cluster
+from usage_term.analysis.sweep.dataset import assemble
 from usage_term.analysis.sweep.design import load_design
 from usage_term.analysis.sweep.findings import Findings, analyze
 from usage_term.analysis.sweep.plan import make_plan
@@ -35,9 +36,16 @@ def run_sweep(
         raise InputError(f"--workers must be at least 1, not {workers}.")
     find_label(solver, SOLVERS, "solver", "--solver")
     design = load_design(file)
-    with output_folder(out) as output:
-        with progress_bar("Checking") as progress:
-            plan = make_plan(design, solver, progress)
+    with output_folder(out) as output, ExitStack() as connection:
+        starting = []
+        with ThreadPoolExecutor(1) as starter, progress_bar("Checking") as progress:
+
+            def start_workers(worker_bytes: float) -> None:
+                if scheduler is None:
+                    count = cluster.local_workers(workers, len(design.scenarios), worker_bytes)
+                    starting.append(starter.submit(connection.enter_context, cluster.local_cluster(count)))
+
+            plan = make_plan(design, solver, progress, start_workers)
         store = Store(out)
         saved, jobs = store.saved(), {job.fingerprint: job for job in plan.jobs}
         waiting = [job for fingerprint, job in jobs.items() if fingerprint not in saved]
@@ -47,12 +55,12 @@ def run_sweep(
             tell(f"Resuming: {len(jobs) - len(waiting)} of {len(jobs)} cases are already solved.")
         failures: dict[str, str] = {}
         if waiting:
-            connection = (
-                cluster.local_cluster(cluster.local_workers(workers, len(waiting), plan.worker_bytes))
+            client = (
+                starting[0].result()
                 if scheduler is None
-                else cluster.existing_cluster(scheduler)
+                else connection.enter_context(cluster.existing_cluster(scheduler))
             )
-            with connection as client, progress_bar("Cases") as progress:
+            with progress_bar("Cases") as progress:
                 progress(len(jobs) - len(waiting), len(jobs))
                 for done, (job, result) in enumerate(cluster.solve_jobs(client, waiting), len(jobs) - len(waiting) + 1):
                     if isinstance(result, str):
@@ -60,6 +68,7 @@ def run_sweep(
                     else:
                         store.save(job.fingerprint, result)
                     progress(done, len(jobs))
+        connection.close()  # The workers' memory is wanted for the results.
         if len(failures) == len(jobs):
             first = plan.jobs[0]
             raise SolveError(f"No case could be solved. {design.place(first.name)}: {failures[first.fingerprint]}")

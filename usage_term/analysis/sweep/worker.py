@@ -1,4 +1,4 @@
-"""What runs on a worker. The Pyomo model is built at the first case and kept by `core.model.templates`."""
+"""What runs on a worker. The Pyomo model is built once and kept by `core.model.templates`."""
 
 import gc
 import pickle
@@ -9,6 +9,7 @@ from threadpoolctl import threadpool_limits
 
 from usage_term.analysis.sweep.store import encode
 from usage_term.api import run_experiment
+from usage_term.core.model import templates
 from usage_term.errors import InputError, SolveError
 from usage_term.simulation.years import baseline_years
 from usage_term.solver.solve import Solution
@@ -20,6 +21,7 @@ _last_baseline: dict[str, list[Solution]] = {}
 def settle_in() -> None:
     """For a worker that we started ourselves."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches every process, and the sweep's own stops the workers.
+    templates()
     gc.freeze()  # The collector need not look through the imports again.
 
 

@@ -23,7 +23,8 @@ def run(
     """Solve a scenario's baseline and policy run, and save the results with a report."""
     from usage_term.api import run_experiment, solvers_for
     from usage_term.files.output import output_folder
-    from usage_term.results.publishing import INCOMPLETE_FILE, export_formats, publish_extras, publish_numbers
+    from usage_term.results.publishing import INCOMPLETE_FILE, export_formats
+    from usage_term.results.results import publish_run
     from usage_term.results.sizes import fewest_people
     from usage_term.simulation.experiment import prepare
     from usage_term.simulation.scenario import Scenario
@@ -40,12 +41,11 @@ def run(
             if error.results is None:
                 raise
             solved = error.results.dataset
-            publish_extras(solved, output, publish_numbers(solved, output), not no_report)
+            publish_run(solved, output, not no_report)
             first, last = solved.year.values[[0, -1]]
             saved = f"Year {first} is" if first == last else f"Years {first}-{last} are"
             raise SolveError(f"{error} {saved} saved in {out / INCOMPLETE_FILE}.") from None
-        source = publish_numbers(results.dataset, output)
-        page = publish_extras(results.dataset, output, source, not no_report, formats)
+        page = publish_run(results.dataset, output, not no_report, formats)
     print_warnings(results.warnings)
     stdout.print(experiment.scenario.title or scenario)
     print_table(
