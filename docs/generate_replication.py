@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 
 import pandas as pd
@@ -11,9 +12,10 @@ from usage_term import Results, Scenario
 from usage_term.analysis.replication import report
 from usage_term.analysis.replication.figures import FIGURES, path, score
 from usage_term.analysis.replication.running import tabulate
-from usage_term.analysis.replication.sensitivity import sensitivity_table
+from usage_term.analysis.replication.sensitivity import HIT, long_run_unemployed
 from usage_term.analysis.replication.simulations import MACHINERY, run_columns, scenarios, solve
 from usage_term.analysis.sweep.design import load_design
+from usage_term.database.relocate import relocate
 
 PAGE = Path(__file__).with_name("replication.md")
 MISSES = {
@@ -39,13 +41,17 @@ def with_papers_staffing(database: xr.Dataset) -> xr.Dataset:
 
 def experiments(base: Scenario, database: xr.Dataset) -> Iterator[tuple[str, Results]]:
     """One change at a time."""
-    for key, value in (("wage_speed", 0.25), ("non_employment_rate", 0.15), ("benefits", "indexed")):
+    labor = {"wage_speed": 0.25, "supply_elasticity": 4, "location_mobility": 0.1, "benefits": "indexed"}
+    for key, value in labor.items():
         yield f"`{key}` = {value}", solve(base.updated(labor={key: value}), database)
-    for name, factor in (("sourcing", 0.5), ("sourcing", 2), ("export", 0.5), ("export", 2), ("armington", 0.5)):
+    for name, factor in (("sourcing", 0.5), ("export", 0.5)):
         scaled = database.assign({f"{name}_elasticity": factor * database[f"{name}_elasticity"]})
         yield f"`{name}` elasticities x {factor}", solve(base, scaled)
     elastic = base.updated(elasticities={"export": {"EnergyMins": 12}, "armington": {"EnergyMins": 10}})
     yield "EnergyMins: `export` = 12, `armington` = 10", solve(elastic, database)
+    energy = database.jobs.sel(industry="EnergyMins")
+    doubled = {"EnergyMins": {"LA": 2 * float(energy.sel(region="LA").sum() / energy.sum())}}
+    yield "LA has twice its share of EnergyMins", solve(base, relocate(database, doubled, "EnergyMins"))
     yield "Machinery has 8.5% of Production jobs", solve(base, with_papers_staffing(database))
 
 
@@ -57,14 +63,22 @@ def misses(runs: dict[str, Results]) -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("% from baseline in 2027")
 
 
-def holding_acceptance(base: Scenario, database: xr.Dataset) -> pd.DataFrame:
-    """Table 5.1 with the default calibration in place of a fixed non-employment rate."""
-    runs = {
-        name: solve(base.updated(labor=case.labor.model_dump() | {"non_employment_rate": None}), database)
-        for name, case in load_design("mobility_sensitivity").scenarios.items()
-    }
-    table = sensitivity_table(runs)
-    return table[table.index.str.contains("non-employment|peak|GDP")]
+def recalibrated(base: Scenario, database: xr.Dataset) -> pd.DataFrame:
+    """Chart 5.1's peaks, with either calibration and either reading of the paper's closeness."""
+    cases, rows, solved = load_design("mobility_sensitivity").scenarios, {}, {}
+    for closeness, held in product(("paper", "paper_reweighted"), ("non_employment_rate", "peak_acceptance")):
+        runs = {}
+        for name, case in cases.items():
+            labor = case.labor.model_dump() | ({"non_employment_rate": None} if held == "peak_acceptance" else {})
+            labor |= {"closeness": closeness} if case.labor.closeness == "paper" else {}
+            if str(labor) not in solved:
+                solved[str(labor)] = solve(base.updated(labor=labor, horizon={"last_year": 2018}), database)
+            runs[name] = solved[str(labor)]
+        for measure, units, scale in (("percent", "%", 1), ("difference", "thousands", 1000)):
+            peaks = long_run_unemployed(runs, HIT, measure).max() / scale
+            ordered = "yes" if peaks.is_monotonic_increasing else "no"
+            rows[f"`{closeness}`", f"`{held}`", units] = {**peaks, "paper's order": ordered}
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis(["closeness", "held fixed", "peak rise in"])
 
 
 def markdown(table: pd.DataFrame) -> str:
@@ -87,7 +101,7 @@ def main() -> None:
         "facts": markdown(facts[facts.index.str.contains("achinery|IN's|Service|Sales")].rename_axis("% in 2013")),
         "statements": f"Of {len(statements)} statements, {holding}. These fail:\n\n{markdown(failing)}",
         "sensitivity": markdown(tables["sensitivity"].loc[report.MAIN]),
-        "acceptance": markdown(holding_acceptance(base, column.database)),
+        "recalibrated": markdown(recalibrated(base, column.database)),
         "misses": markdown(misses(runs)),
     }
     page = PAGE.read_text(encoding="utf-8")

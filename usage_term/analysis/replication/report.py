@@ -17,11 +17,15 @@ MAIN = "paper_shares"
 _ABOUT = (
     "The paper's database and core parameters are not published, so ours come from public statistics and assumptions. "
     "public is the database as built. paper_shares moves machinery so that the regions' dependence on it is in the "
-    "proportions of the paper's section 2.4."
+    "proportions of the paper's section 2.4. Investment is not an independent check: the default investment_response "
+    "was chosen after larger values had overshot the paper's figure."
+)
+_KEY = (
+    "The simulations have high or low dismissal (HD, LD), high or low mobility (HM, LM), and neutral or BLS-based "
+    "closeness (N, BLS)."
 )
 _HELD = (
-    "The simulations have high or low dismissal (HD, LD), high or low mobility (HM, LM), and neutral or BLS-based "
-    "closeness (N, BLS). They start from about the same national non-employment rate, which is held fixed by choosing "
+    f"{_KEY} They start from about the same national non-employment rate, which is held fixed by choosing "
     "the number of entrants. Each group's long-run unemployment in the baseline still moves with the parameters, so "
     "compare people as well as percentages."
 )
@@ -50,15 +54,17 @@ def write_report(
         for name, drawing in zip(columns, versions, strict=True):
             if name == MAIN or drawing.regional:
                 title, note = f"Chart {drawing.number}. {drawing.title}", f"Database: {name}."
+                note += f" {_KEY}" if drawing.number.startswith("5") else ""
                 chart = line_chart(drawing.paths, title=title, units=drawing.units, note=note)
                 stem = f"chart_{drawing.number.replace('.', '_')}{drawing.variant}{'' if name == MAIN else f'_{name}'}"
                 save_chart(chart, folder / "charts", stem)
                 charts[drawing.number[0]].append(chart)
     figures, dataset = tables["replication"], columns[MAIN].experiment.dataset
     scores = [score(figures, name) for name in columns]
+    compared = Table(readable_figures(figures), f"The last column is for {MAIN}")
     simulations = Table(tables["sensitivity"].loc[MAIN], f"Table 5.1's simulations under {MAIN}")
     sections = [
-        Section("Figures", [*map(Notice, warnings), _ABOUT, *scores, Table(readable_figures(figures))]),
+        Section("Figures", [*map(Notice, warnings), _ABOUT, *scores, compared]),
         Section("Statements", [Table(readable_statements(tables["statements"]), "Do the paper's statements hold?")]),
         Section("Data", [Table(tables["facts"], "Shares in the base year, %")]),
         Section("The experiment", charts["2"]),

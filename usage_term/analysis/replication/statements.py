@@ -11,6 +11,7 @@ from usage_term.results.results import Results
 
 LAST_SHOCK = 2016
 INSENSITIVE = 0.03  # Our reading, in percentage points, of macro results that hardly differ.
+NEGLIGIBLE = 0.1  # And, in percent, of a negligible loss of jobs.
 Verdict = tuple[str, str, bool, str]  # The paper's section, the statement, whether it holds here, and our numbers.
 
 
@@ -101,6 +102,8 @@ def _labor(results: Results) -> Iterator[Verdict]:
     ranked = order[:2] + order[-2:] == ["IN", "IL", "RoUSA", "LA"]
     yield "2.4", "From the worst, regions rank IN, IL, then RoMisVal and OH, RoUSA, LA", ranked, _listed(jobs)
     yield "2.5", "Regions rank the same by wages as by jobs", list(wages.index) == order, _listed(wages)
+    first = path(results, "employment", region="LA").iloc[1:].loc[:LAST_SHOCK]
+    yield "2.5", f"LA loses under {NEGLIGIBLE}% of its jobs at first", first.min() > -NEGLIGIBLE, _listed(first)
     rates = path(results, "non_employment_rate", "region")
     for year in (LAST_SHOCK, rates.index[-1]):
         yield (
