@@ -13,6 +13,7 @@ from usage_term.errors import InputError, SolveError, find_label
 from usage_term.results.dataset import CASES, build_dataset
 from usage_term.results.results import Results
 from usage_term.simulation.experiment import Experiment, prepare
+from usage_term.simulation.forecasts import forecast_closure
 from usage_term.simulation.methods import choose_solvers
 from usage_term.simulation.scenario import Scenario, as_scenario
 from usage_term.simulation.years import baseline_years, both_cases
@@ -84,4 +85,5 @@ def pyomo_model(scenario: Scenario | str | Path, year: int, case: str = "policy"
     solvers = solvers_for(experiment, many_runs=True)
     years = both_cases(experiment, baseline_years(experiment, solvers), solvers)
     solution = next(islice(years, experiment.years.index(year), None))[which]
-    return experiment.model.expand(solution.values, (experiment.baseline_closure, experiment.policy_closure)[which])
+    closures = forecast_closure(experiment.baseline_closure, experiment.targets, year), experiment.policy_closure
+    return experiment.model.expand(solution.values, closures[which])

@@ -5,7 +5,7 @@ import pytest
 
 from tests.economies import random_economy
 from tests.running import run_on
-from usage_term import InputError
+from usage_term import InputError, SolveError
 from usage_term.database.schema import assemble
 
 SHOCKS = [
@@ -108,3 +108,8 @@ def test_a_closed_economy_solves_with_the_documented_swap():
     data = run_on(one_good(0, 0), shock=SLOWDOWN, swap=swap).dataset
     np.testing.assert_allclose(data.real_gdp, data.real_consumption + data.real_investment)
     assert data.real_gdp[1, 1] < 0.99 * data.real_gdp[0, 1]
+
+
+def test_a_closed_economy_without_the_swap_is_told_of_it():
+    with pytest.raises(SolveError, match="With no foreign trade"):
+        run_on(one_good(0, 0), shock=SLOWDOWN)

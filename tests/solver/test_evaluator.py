@@ -84,3 +84,10 @@ def test_reading_templates_leaves_the_built_in_sum_alone():
     before = builtins.sum
     read_templates(build_model(["a"], ["b"], ["c"]))
     assert builtins.sum is before
+
+
+def test_the_exported_baseline_fixes_what_is_forecast():
+    scenario = usage_term.Scenario(database={"aggregation": "tiny"}, forecast=[{"variable": "real_gdp", "percent": 3}])
+    model = usage_term.pyomo_model(scenario, 2014, "baseline")
+    assert model.real_gdp.fixed and not model.national_labor_productivity.fixed
+    assert model.real_gdp.value == pytest.approx(1.03)

@@ -18,7 +18,8 @@ from usage_term.solver.solve import Solution
 _WEIGHTS: dict[object, str] = {
     **dict.fromkeys(("tariff", "import_price", "import_index"), "imports"),
     **dict.fromkeys(("export_demand", "export_demand_price", "foreign_tariff", "export_index"), "exports"),
-    **dict.fromkeys(("capital_in_use", "capital_stock", "capital_productivity", "rate_of_return"), "capital"),
+    **dict.fromkeys(("capital_in_use", "capital_stock"), "capital"),
+    **dict.fromkeys(("capital_productivity", "rate_of_return"), "capital_services"),
     "labor_productivity": "employment",
     "investment_shift": "investment",
     "government_demand": "",

@@ -20,6 +20,11 @@ _FEEDBACK = "If the shock is small, check the closure, and whether investment_re
 
 
 def likely_cause(failure: NotSolved, known: Values, model: Model) -> str:
+    if not (model.flows["exports"].any() or model.flows.imports.any()) and failure.fraction < 0.1:
+        return (
+            "With no foreign trade, the exchange rate sets no price and saving must equal investment. "
+            'Add a [[swap]] with fix = "national_consumer_price" and free = "consumption_share".'
+        )
     if not failure.fraction:
         return f"Not even a small part of the year's change can be solved. {_FEEDBACK}"
     moves = {name: failure.nearest[name] / known[name] for name, each in templates().variables.items() if each.positive}

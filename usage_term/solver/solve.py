@@ -101,7 +101,7 @@ def _step_through(system: System, values: Values, known: Values, method: Method)
 def _between(system: System, first: Values, last: Values, fraction: float) -> Values:
     mixed = dict(last)
     for name, variable in system.templates.variables.items():
-        if variable.positive:
+        if variable.positive and system.fixed[name].any():
             mixed[name] = np.asarray(first[name] * (last[name] / first[name]) ** fraction)
         else:
             mixed[name] = np.asarray(first[name] + fraction * (last[name] - first[name]))
