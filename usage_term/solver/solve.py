@@ -101,7 +101,9 @@ def _step_through(system: System, values: Values, known: Values, method: Method)
 def _between(system: System, first: Values, last: Values, fraction: float) -> Values:
     mixed = dict(last)
     for name, variable in system.templates.variables.items():
-        if variable.positive and system.fixed[name].any():
+        if not system.fixed[name].any():
+            continue
+        if variable.positive:
             mixed[name] = np.asarray(first[name] * (last[name] / first[name]) ** fraction)
         else:
             mixed[name] = np.asarray(first[name] + fraction * (last[name] - first[name]))
