@@ -96,7 +96,7 @@ def baseline_years(experiment: Experiment, solvers: list[str]) -> Iterator[Solut
         if experiment.workforce and year > experiment.years[0]:
             values |= experiment.workforce.next_year(last, values, year - experiment.years[0])
         values |= forecast_values(targets, year, last, model.values | trend)
-        guesses = [last, one_year_on(last, experiment.scenario.baseline), _grown(last, last, before)]
+        guesses = [one_year_on(last, experiment.scenario.baseline), last, _grown(last, last, before)]
         try:
             solution = case.solve(year, values, last, guesses)
         except SolveError as error:

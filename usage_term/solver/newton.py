@@ -35,7 +35,7 @@ class Newton:
             if worst <= target or worst == np.inf:
                 return vector, iteration
             # No closer than Newton's own error allows, or than the target needs.
-            accuracy = min(0.01, max(0.1 * worst, 0.1 * target / worst))
+            accuracy = min(0.01, max(0.1 * worst, 0.5 * target / worst))
             if moved * worst > target:  # Otherwise the last Jacobian is near enough to finish with.
                 jacobian, moved = problem.jacobian(vector), 0.0
             step = self._step(problem, jacobian, -residuals, accuracy)

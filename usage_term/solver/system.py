@@ -194,7 +194,7 @@ class Problem:
         self._move_to(vector)
         memory = self._memory + [node.value for node in self.system._graph.nodes[len(self._memory) :]]
         Graph.run((node for node in pattern.steps if memory[node.slot] is None), memory, self._current)
-        slopes = np.concatenate([np.take(memory[slot], at) for slot, at in pattern.sources])
+        slopes = np.concatenate([np.asarray(memory[slot]).take(at) for slot, at in pattern.sources])
         entries: Array = np.bincount(pattern.targets, slopes, len(pattern.columns))  # type: ignore[assignment]
         with np.errstate(all="ignore"):
             return pattern.matrix(entries * np.where(self.system._in_logs, np.exp(vector), 1.0)[pattern.columns])
