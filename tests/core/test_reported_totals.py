@@ -113,3 +113,8 @@ def test_a_closed_economy_solves_with_the_documented_swap():
 def test_a_closed_economy_without_the_swap_is_told_of_it():
     with pytest.raises(SolveError, match="With no foreign trade"):
         run_on(one_good(0, 0), shock=SLOWDOWN)
+
+
+def test_an_economy_without_imports_gets_its_report(tmp_path):
+    run_on(one_good(0, 20), shock=SLOWDOWN).save(tmp_path)
+    assert (tmp_path / "report.html").is_file()

@@ -17,6 +17,7 @@ from usage_term.database.members import database_members, master_members
 from usage_term.database.schema import validate
 from usage_term.database.user_mapping import aggregation_of, listing, read_aggregation
 from usage_term.errors import InputError, find_label, label_key, suggestion
+from usage_term.files.text import typed_path
 
 
 def open_database(name: str, aggregation: str | None, folder: Path) -> xr.Dataset:
@@ -42,9 +43,7 @@ def open_database(name: str, aggregation: str | None, folder: Path) -> xr.Datase
 
 
 def _existing(name: str, kind: str, shipped: tuple[str, ...], folder: Path) -> Path:
-    path = folder / Path(name).expanduser()
-    if not path.exists():
-        path = folder / name.replace("\\", "/")  # A scenario written on Windows
+    path = typed_path(folder, name)
     if not name.strip() or not path.exists():
         advice = f" {suggestion(name, shipped)}" if shipped and not path.suffix else ""
         raise InputError(f'No {kind} "{name}": there is no file or folder {path}.{advice}')

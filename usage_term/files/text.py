@@ -29,6 +29,12 @@ _TOML_TOKEN = re.compile(
 _PROSE_KEYS = ("title", "description")
 
 
+def typed_path(folder: Path, typed: str) -> Path:
+    """A path that a user wrote in a file in `folder`, perhaps on Windows."""
+    path = folder / Path(typed).expanduser()
+    return path if path.exists() else folder / typed.replace("\\", "/")
+
+
 def require_file(path: Path, limit: int) -> None:
     """Refuse what is not an ordinary file of at most `limit` bytes."""
     try:

@@ -10,6 +10,7 @@ from usage_term.demography.closeness import onet_closeness
 from usage_term.demography.migration import observed_migration
 from usage_term.errors import InputError, find_label, label_key, suggestion
 from usage_term.files.tables import read_matrix
+from usage_term.files.text import typed_path
 from usage_term.simulation.scenario import Scenario
 from usage_term.solver.graph import Array
 
@@ -56,7 +57,7 @@ def _closeness(scenario: Scenario, database: xr.Dataset) -> Array | None:
         )
         order = [PAPER_OCCUPATIONS.index(label) for label in occupations]
         return matrix[np.ix_(order, order)]
-    path = scenario._folder / choice
+    path = typed_path(scenario._folder, choice)
     if not path.is_file():
         raise InputError(f'{place}: "{choice}" is neither a file nor a name. {suggestion(choice, NAMED_CLOSENESS)}')
     frame = read_matrix(path)

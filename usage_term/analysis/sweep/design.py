@@ -14,6 +14,7 @@ from usage_term.analysis.sweep import sampling
 from usage_term.analysis.sweep.definition import Distribution, Sampling, Sweep
 from usage_term.analysis.sweep.keys import Changes, Key, as_key, changed, flatten, require_distinct, scaled, value_at
 from usage_term.errors import InputError
+from usage_term.files.text import typed_path
 from usage_term.limits import MAX_SWEEP_CASES
 from usage_term.resources import RUNS
 from usage_term.simulation.experiment import open_database
@@ -55,7 +56,7 @@ def load_design(path_or_name: str | Path) -> Design:
     path = find_file(path_or_name, RUNS / "sweeps", "sweep")
     sweep, source, folder = Sweep.load(path), path.name, path.resolve().parent
     with at(f"{source}, scenario"):
-        beside = folder / sweep.scenario.replace("\\", "/")
+        beside = typed_path(folder, sweep.scenario)
         base = Scenario.load(beside if beside.is_file() else _shipped(sweep.scenario, beside))
     common = flatten(sweep.set, f"{source}, set")
     with at(f"{source}, set"):

@@ -18,6 +18,7 @@ from usage_term.database.members import Members
 from usage_term.database.user_mapping import Bases, aggregation_of, listing, resolve
 from usage_term.errors import InputError, label_key, suggestion
 from usage_term.files.tables import read_table
+from usage_term.files.text import typed_path
 
 log = logging.getLogger(__name__)
 
@@ -89,7 +90,7 @@ def _with_options(plan: CountyPlan, options: Mapping[str, object], path: Path) -
         return replace(plan, cores=cores)
     if not isinstance(options["detail"], str):
         raise InputError(f'{place}: detail must be the path of a table, as in detail = "detail.csv".')
-    source = path.parent / options["detail"].replace("\\", "/")
+    source = typed_path(path.parent, options["detail"])
     table = read_table(source, labels=["region", "industry"], numbers=_VALUES, optional=_VALUES)
     rows = table.frame.reindex(columns=["region", "industry", *_VALUES])
     for row in rows.index[rows[list(_VALUES)].isna().all(axis=1)]:

@@ -118,6 +118,8 @@ class _Report:
     def economy(self) -> list[Block]:
         output = ["real_gdp", "employment", "wage", "capital"]
         spending = ["real_consumption", "real_investment", "export_volume", "import_volume"]
+        # An economy may lack imports, exports or investment.
+        output, spending = ([name for name in group if self.dataset[name].any()] for group in (output, spending))
         names = [*output, *spending, "terms_of_trade", "real_exchange_rate"]
         paths = pd.DataFrame({name_of(self.dataset[name]): self.change(name) for name in names})
         return [

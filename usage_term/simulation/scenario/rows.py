@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from usage_term.errors import InputError
 from usage_term.files.tables import read_table
+from usage_term.files.text import typed_path
 from usage_term.simulation.scenario import Scenario
 from usage_term.simulation.scenario.shock import DIMENSIONS, OPERATIONS, FromTable
 
@@ -35,9 +36,7 @@ def _read(entry: FromTable, section: str, folder: Path, place: str) -> dict[str,
     keys = entry.model_dump(exclude_none=True, exclude={"table", "sheet"})
     if entry.table is None:
         return keys
-    path = folder / Path(entry.table).expanduser()
-    if not path.exists():
-        path = folder / entry.table.replace("\\", "/")  # A scenario written on Windows
+    path = typed_path(folder, entry.table)
     labels, numbers = _COLUMNS[section]
     try:
         table = read_table(path, labels=labels, numbers=numbers, optional=(*labels, *numbers), sheet=entry.sheet)
