@@ -1,6 +1,5 @@
 """Each measure yields rows of: what, result, target."""
 
-import os
 import re
 import subprocess
 import sys
@@ -25,6 +24,13 @@ from usage_term.solver.solve import solve
 from usage_term.solver.system import System
 
 COLLAPSE = (RUNS / "machinery_collapse.toml").read_text(encoding="utf-8")
+# A process starts with its parent's peak memory, so a small one stands between us and the one that we measure.
+LAUNCHER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024 / 1e9)
+"""
 
 
 def timed(action):
@@ -35,12 +41,10 @@ def timed(action):
 
 def command(folder, *arguments):
     """Seconds and peak gigabytes of a whole `usage-term` process."""
-    start = time.perf_counter()
     line = [sys.executable, "-m", "usage_term", *map(str, arguments), "--out", folder / f"out-{time.time_ns()}"]
-    with (folder / "log").open("w") as log:
-        _, status, usage = os.wait4(subprocess.Popen(line, stdout=log, stderr=log).pid, 0)
-    assert status == 0, (folder / "log").read_text()
-    return time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e9
+    done = subprocess.run([sys.executable, "-c", LAUNCHER, *line], capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stderr
+    return tuple(map(float, done.stdout.split()[-2:]))
 
 
 def one_year(folder):
@@ -119,19 +123,13 @@ def robustness(folder):
     """200 seeded scenarios at the paper's size, to 2018."""
     database = load_database()
     outcomes = [outcome(seed, database, 2018) for seed in range(200)]
-    kinds = (
-        "^solved",
-        "unemployment.* turns negative",
-        "turns negative",
-        "idle",
-        "subsistence",
-        "did not converge",
-        "",
-    )
-    counts = Counter(next(kind for kind in kinds if re.search(kind, each)) for each in outcomes)
+    kinds = {
+        "solved, with all identities holding": "^solved",
+        "stopped: a stock turns negative": "turns negative",
+        "stopped: capital would be idle": "idle",
+        "stopped: income below subsistence": "subsistence",
+        "stopped: other": "",
+    }
+    counts = Counter(next(kind for kind, sign in kinds.items() if re.search(sign, each)) for each in outcomes)
     for kind in kinds:
-        yield (
-            f"Random scenarios: {kind.strip('^').replace('.*', '') or 'refused as input'}",
-            f"{counts[kind]} of 200",
-            "",
-        )
+        yield f"Random scenarios {kind}", f"{counts[kind]} of 200", ""

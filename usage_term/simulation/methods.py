@@ -8,10 +8,10 @@ from usage_term.solver.newton import Newton
 from usage_term.solver.solve import Method
 
 SOLVERS = ("auto", "ipopt", "newton")
-# In derivatives, as counted below. docs/performance.md has the measurements behind these figures.
+# In derivatives, as counted below. The benchmark's `scaling` sets the memory estimate beside the peak.
 IPOPT_FIRST_UP_TO = 80_000
 IPOPT_FALLBACK_UP_TO = 500_000  # Beyond this, one failed year would keep Ipopt busy for many minutes.
-BYTES_PER_DERIVATIVE = {"newton": 400, "ipopt": 2000}
+BYTES_PER_DERIVATIVE = {"newton": 200, "ipopt": 2000}
 BYTES_AT_START = 300e6
 
 Size = tuple[int, int, int]  # Industries, regions, occupations
@@ -26,7 +26,7 @@ def derivatives(size: Size) -> int:
 
 def memory_needed(size: Size, years: int, solver: str) -> float:
     industries, regions, occupations = size
-    results = 2 * years * 8 * regions * (4 * industries * occupations + 40 * industries + 70 * occupations)
+    results = 64 * years * regions * (4 * industries * occupations + 40 * industries + 70 * occupations)
     return BYTES_AT_START + results + BYTES_PER_DERIVATIVE[solver] * derivatives(size)
 
 
