@@ -7,7 +7,6 @@ from pathlib import Path
 from warnings import warn
 
 import pyomo.core as pyo
-from threadpoolctl import threadpool_limits
 
 from usage_term.errors import InputError, SolveError, find_label
 from usage_term.results.dataset import CASES, build_dataset
@@ -18,6 +17,7 @@ from usage_term.simulation.methods import choose_solvers
 from usage_term.simulation.scenario import Scenario, as_scenario
 from usage_term.simulation.years import baseline_years, both_cases
 from usage_term.solver.solve import Solution
+from usage_term.threads import in_one_thread
 
 Progress = Callable[[int, int], None]
 
@@ -55,6 +55,7 @@ def solvers_for(experiment: Experiment, solver: str = "auto", many_runs: bool = 
     return choose_solvers(solver, size, len(experiment.years), many_runs)
 
 
+@in_one_thread
 def run_experiment(
     experiment: Experiment,
     solvers: list[str],
@@ -64,12 +65,10 @@ def run_experiment(
     """`baseline` is one that was solved before, for the same model, trends and baseline closure."""
     solved: list[tuple[Solution, Solution]] = []
     try:
-        # The arrays are too small for threads to pay, and one thread gives the same digits on any machine.
-        with threadpool_limits(1):
-            for year in both_cases(experiment, baseline or baseline_years(experiment, solvers), solvers):
-                solved.append(year)
-                if progress:
-                    progress(len(solved), len(experiment.years))
+        for year in both_cases(experiment, baseline or baseline_years(experiment, solvers), solvers):
+            solved.append(year)
+            if progress:
+                progress(len(solved), len(experiment.years))
     except SolveError as error:
         error.results = Results(build_dataset(experiment, solved)) if solved else None
         raise

@@ -1,5 +1,6 @@
 """Whole sweeps, on workers that the tests start on loopback."""
 
+import json
 import socket
 import subprocess
 import sys
@@ -14,6 +15,7 @@ import xarray as xr
 
 from usage_term.analysis.sweep import cluster
 from usage_term.analysis.sweep.design import load_design
+from usage_term.analysis.sweep.store import Store
 from usage_term.api import run_experiment
 from usage_term.database.load import load_database
 from usage_term.simulation.experiment import prepare
@@ -38,7 +40,7 @@ def test_a_killed_sweep_resumes_and_equals_separate_runs(tmp_path, command, sche
     file, out = written(tmp_path, GRID), tmp_path / "out"
     arguments = [sys.executable, "-m", "usage_term", "sweep", file, "--out", out, "--workers", "1", "--no-report"]
     with subprocess.Popen(arguments, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
-        while len(list(out.rglob("*.npz"))) < 3:
+        while len(Store(out).saved()) < 3:
             assert process.poll() is None
             time.sleep(0.01)
         family = [parent := psutil.Process(process.pid), *parent.children(recursive=True)]
@@ -46,10 +48,18 @@ def test_a_killed_sweep_resumes_and_equals_separate_runs(tmp_path, command, sche
         process.kill()
     assert {each.laddr.ip for each in sockets} == {"127.0.0.1"}
     assert not (out / "sweep.nc").exists()
-    saved = sorted(out.rglob("*.npz"), key=lambda path: path.stat().st_mtime_ns)
-    saved[1].write_bytes(saved[1].read_bytes()[:-999])
+    # Cases end in any order. Of those that did, one is outdated, one damaged, and one still good.
+    store = Store(out)
+    sizes = {
+        case: json.loads(store.outline(case)["attrs"]["scenario"])["shock"][0]["percent"] for case in store.saved()
+    }
+    outdated, damaged, *_, good = sorted(sizes, key=sizes.get)
+    changed = int(sizes[outdated])
+    assert sizes[good] != changed
+    path = store.folder / f"{damaged}.npz"
+    path.write_bytes(path.read_bytes()[:-999])
 
-    written(tmp_path, GRID.replace("-10", "-15"))
+    written(tmp_path, GRID.replace(str(changed), "-15"))
     status, _, errors = command("sweep", file, "--out", out, "--scheduler", scheduler, "--no-report")
     assert status == 0 and "have changed" in errors and "Resuming" in errors
     assert not list(out.rglob("*.npz"))
@@ -60,7 +70,9 @@ def test_a_killed_sweep_resumes_and_equals_separate_runs(tmp_path, command, sche
     assert command("sweep", file, "--out", tmp_path / "whole", "--scheduler", scheduler, "--no-report")[0] == 0
     resumed = xr.load_dataset(out / "sweep.nc")
     assert resumed.identical(xr.load_dataset(tmp_path / "whole" / "sweep.nc"))
-    assert resumed["shock.1.percent"].values.tolist() == [-15, -20, -30] * 2
+    assert (
+        resumed["shock.1.percent"].values.tolist() == [-15 if each == changed else each for each in (-10, -20, -30)] * 2
+    )
     tiny = load_database(aggregation="tiny")
     alone = [run_experiment(prepare(scenario, tiny), ["newton"]) for scenario in load_design(file).scenarios.values()]
     for run, results in enumerate(alone):

@@ -3,11 +3,14 @@ from types import SimpleNamespace
 
 import psutil
 import pytest
+from threadpoolctl import threadpool_limits
 
 from tests.economies import random_economy
 from tests.random_scenarios import outcome
 from tests.running import run_on
-from usage_term import InputError, SolveError
+from usage_term import InputError, Scenario, SolveError
+from usage_term.database.schema import checksum
+from usage_term.simulation.experiment import open_database
 from usage_term.simulation.methods import choose_solvers
 
 PAPER, STATES = (40, 6, 10), (71, 51, 22)
@@ -38,3 +41,11 @@ def test_auto_follows_size_and_memory(monkeypatch):
         choose_solvers("ipopt", STATES, 15)
     with pytest.raises(InputError, match="403 x 51 x 22"):
         choose_solvers("auto", (403, 51, 22), 15)
+
+
+def test_the_database_does_not_depend_on_the_number_of_threads():
+    def opened(threads):
+        with threadpool_limits(threads):
+            return checksum(open_database(Scenario(database={"aggregation": "tiny"})))
+
+    assert opened(1) == opened(2)

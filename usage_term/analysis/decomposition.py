@@ -7,7 +7,6 @@ from math import comb
 import numpy as np
 import pandas as pd
 import xarray as xr
-from threadpoolctl import threadpool_limits
 
 from usage_term.api import Progress, run_experiment
 from usage_term.errors import InputError, SolveError, label_key
@@ -17,6 +16,7 @@ from usage_term.simulation.experiment import Experiment
 from usage_term.simulation.shocks import apply_shocks
 from usage_term.simulation.years import baseline_years
 from usage_term.solver.graph import Array
+from usage_term.threads import in_one_thread
 
 FORMAT_VERSION = 1
 MAX_GROUPS = 6  # Each further group doubles the runs.
@@ -80,12 +80,12 @@ def _regroup(members: tuple[str, ...]) -> str:
     return f"That is with only {' and '.join(members)}; put shocks that need each other in one group."
 
 
+@in_one_thread
 def decompose(experiment: Experiment, solvers: list[str], progress: Progress | None = None) -> Decomposition:
     """Runs every subset of the groups against one baseline. With no group, every deviation is zero."""
     groups = shock_groups(experiment)
     subsets, names = _subsets(experiment, groups), list(groups)
-    with threadpool_limits(1):
-        baseline = list(baseline_years(experiment, solvers))
+    baseline = list(baseline_years(experiment, solvers))
     cells: dict[str, Array] = {}
     rows: dict[str, Array] = {}
     for done, (members, subset) in enumerate(subsets.items(), 1):

@@ -11,11 +11,13 @@ from usage_term.database.schema import labels_of, validate
 from usage_term.errors import find_label
 from usage_term.files.text import read_toml
 from usage_term.resources import DATA
+from usage_term.threads import in_one_thread
 
 DATABASES = ("us2013", "us2023")
 AGGREGATIONS = ("paper", "states", "tiny")
 
 
+@in_one_thread
 def load_database(name: str = "us2013", aggregation: str = "paper") -> xr.Dataset:
     """A shipped database in a shipped aggregation, validated and balanced."""
     master = load_master(name)

@@ -18,8 +18,10 @@ from usage_term.database.schema import validate
 from usage_term.database.user_mapping import aggregation_of, listing, read_aggregation
 from usage_term.errors import InputError, find_label, label_key, suggestion
 from usage_term.files.text import typed_path
+from usage_term.threads import in_one_thread
 
 
+@in_one_thread
 def open_database(name: str, aggregation: str | None, folder: Path) -> xr.Dataset:
     """A valid, balanced database.
 

@@ -22,6 +22,7 @@ from usage_term.simulation.trends import trend_values
 from usage_term.simulation.workforce import Workforce, demographic_workforce, require_projection
 from usage_term.solver.graph import Array, Values
 from usage_term.solver.system import Fixed
+from usage_term.threads import in_one_thread
 
 DEFAULT_YEARS = 14
 
@@ -43,6 +44,7 @@ class Experiment:
     workforce: Workforce | None  # The population projection, which replaces the trend in entrants.
 
 
+@in_one_thread
 def open_database(scenario: Scenario) -> xr.Dataset:
     try:
         return scenario.database.open(scenario._folder)
@@ -50,6 +52,7 @@ def open_database(scenario: Scenario) -> xr.Dataset:
         raise InputError(f"{scenario._source}, {error}") from None
 
 
+@in_one_thread
 def prepare(scenario: Scenario, database: xr.Dataset | None = None) -> Experiment:
     """`database` saves opening the scenario's database again."""
     scenario = with_tables_read(scenario)

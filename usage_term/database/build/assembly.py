@@ -23,12 +23,14 @@ from usage_term.database.master import MASTER_VERSION, VARIABLES, shares
 from usage_term.database.ras import Array, ratio
 from usage_term.database.schema import SOURCES, UNEMPLOYED
 from usage_term.errors import InputError, find_label
+from usage_term.threads import in_one_thread
 
 # By prefix of BEA code; other goods have 1. docs/model.md gives the origin.
 SOURCING_ELASTICITIES = {("11",): 2.0, ("21", "3"): 5.0, ("51", "52"): 3.0}
 LARGEST_CLOSING_GAP = 0.02  # Of an industry's output. Rounding leaves far less; more means a wrong table.
 
 
+@in_one_thread
 def build_master(folder: Path, name: str = "us2013") -> xr.Dataset:
     name = list(VINTAGES)[find_label(name, list(VINTAGES), "database", "--name")]
     if not all((folder / part).is_dir() for part in ("economy", "labor")):
