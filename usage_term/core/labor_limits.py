@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -20,12 +21,13 @@ LARGEST_MISS = 0.05  # Of the unemployed, between the base year's groups and the
 
 
 def labor_warnings(dataset: xr.Dataset, assumptions: Assumptions) -> list[str]:
+    scenario = json.loads(dataset.attrs["scenario"])
     return [
-        *(_fixed_wages_exceeded(dataset) if assumptions.capped_hiring else _over_hiring(dataset)),
-        *(() if assumptions.displacement else _losses_without_dismissals(dataset)),
+        *(_fixed_wages_exceeded(dataset, scenario) if assumptions.capped_hiring else _over_hiring(dataset)),
+        *(() if assumptions.displacement else _losses_without_dismissals(dataset, scenario)),
         *_national_rate(dataset, assumptions),
         *_missed_targets(dataset, assumptions),
-        *_lasting_national_effect(dataset, assumptions),
+        *_lasting_national_effect(dataset, scenario, assumptions),
     ]
 
 
@@ -51,8 +53,7 @@ def _over_hiring(dataset: xr.Dataset) -> Iterator[str]:
             )
 
 
-def _fixed_wages_exceeded(dataset: xr.Dataset) -> Iterator[str]:
-    scenario = json.loads(dataset.attrs["scenario"])
+def _fixed_wages_exceeded(dataset: xr.Dataset, scenario: dict[str, Any]) -> Iterator[str]:
     names = {*np.atleast_1d(scenario["closure"]["name"]), *(swap["fix"]["variable"] for swap in scenario["swap"])}
     baseline, policy = dataset.wage_premium.values
     extra = np.expm1(policy - baseline)
@@ -65,12 +66,11 @@ def _fixed_wages_exceeded(dataset: xr.Dataset) -> Iterator[str]:
         )
 
 
-def _losses_without_dismissals(dataset: xr.Dataset) -> Iterator[str]:
+def _losses_without_dismissals(dataset: xr.Dataset, scenario: dict[str, Any]) -> Iterator[str]:
     """The largest loss of jobs that is too fast for attrition, if the region's dismissals hardly answer it.
 
     Only where the scenario singles out a place, as a plant's closing does. Other runs have it among their caveats.
     """
-    scenario = json.loads(dataset.attrs["scenario"])
     entries = [entry for kind in ("shock", "project", "disaster") for entry in scenario.get(kind, ())]
     names_a_place = any("region" in each for entry in entries for each in (entry, *entry.get("rows", ())))
     if dataset.sizes["year"] < 2 or not names_a_place:
@@ -94,8 +94,7 @@ def _losses_without_dismissals(dataset: xr.Dataset) -> Iterator[str]:
         )
 
 
-def _lasting_national_effect(dataset: xr.Dataset, assumptions: Assumptions) -> Iterator[str]:
-    scenario = json.loads(dataset.attrs["scenario"])
+def _lasting_national_effect(dataset: xr.Dataset, scenario: dict[str, Any], assumptions: Assumptions) -> Iterator[str]:
     wages_follow_the_rule = set(np.atleast_1d(scenario["closure"]["name"])) <= {"paper", "fixed_trade_balance"}
     baseline, policy = dataset.activity.values[:, 3:, :, 0].sum((2, 3))
     is_lasting = np.abs(policy / baseline - 1).max(initial=0) > LASTING_EFFECT
