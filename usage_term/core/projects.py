@@ -171,8 +171,11 @@ def _displacement(m: pyo.Block) -> None:
         )
 
 
-def _construction(m: pyo.Block) -> None:
-    """The plant's capital comes with its scale, so this spending adds none of its own."""
+def count_as_investment(m: pyo.Block, base_purchases: str) -> None:
+    """In either model, what is bought to build plants is investment, and adds no capital of its own.
+
+    `base_purchases` names the flow that `project_purchases` is measured in, over the region's GDP.
+    """
 
     @amend(m.investor_use)
     def with_goods_for_plants(m: Any, before: Any, g: str, r: str) -> Any:
@@ -180,7 +183,17 @@ def _construction(m: pyo.Block) -> None:
 
     @amend(m.regional_investment)
     def with_new_plants(m: Any, before: Any, r: str) -> Any:
-        return before + sum(m.base_investor_use[g, r] * m.project_purchases[g, r] for g in m.goods)
+        return before + sum(getattr(m, base_purchases)[g, r] * m.project_purchases[g, r] for g in m.goods)
+
+    def with_plants(year: Year) -> Array:
+        return year["investment"] * year.base["investment"].sum(0) + year["project_investment"]
+
+    report(m, "investment", m.industries, m.regions, doc="Investment", unit=VOLUME, level=with_plants)
+
+
+def _construction(m: pyo.Block) -> None:
+    """The plant's capital comes with its scale."""
+    count_as_investment(m, "base_investor_use")
 
     @m.Expression(m.regions, doc="Spending on building plants")
     def project_spending(m: Any, r: str) -> Any:
@@ -209,10 +222,6 @@ def _reports(m: pyo.Block) -> None:
         "direct_output", m.industries, m.regions, doc="Output that projects add in their own industry and region",
         measured_in="output",
         level=lambda year: (1 - year["has_no_project"]) * (year["output"] - year["output_without_projects"]),
-    )
-    report(
-        m, "investment", m.industries, m.regions, doc="Investment", unit=VOLUME,
-        level=lambda year: year["investment"] * year.base["investment"].sum(0) + year["project_investment"],
     )
 # fmt: on
 

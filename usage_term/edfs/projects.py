@@ -6,7 +6,7 @@ from typing import Any
 import pyomo.core as pyo
 
 from cge_declarations import parameter, real, report
-from cge_declarations.records import VOLUME
+from usage_term.core.projects import count_as_investment
 from usage_term.modeling.benchmark import Benchmark
 from usage_term.solver.graph import Values
 from usage_term.solver.outline import amend, set_aside
@@ -36,21 +36,10 @@ def build(m: pyo.Block) -> None:
     def with_their_sales(m: Any, before: Any, g: str, r: str) -> Any:
         return before + (m.base_output[g, r] - m.base_inventories[g, r]) * m.added_output[g, r]
 
-    @amend(m.investor_use)
-    def with_goods_for_plants(m: Any, before: Any, g: str, r: str) -> Any:
-        return before + m.project_purchases[g, r]
-
-    @amend(m.regional_investment)
-    def with_new_plants(m: Any, before: Any, r: str) -> Any:
-        return before + sum(m.base_demand[g, r] * m.project_purchases[g, r] for g in m.goods)
-
+    count_as_investment(m, "base_demand")
     report(
         m, "direct_output", *sector, level="added_output", doc="Output of the projects themselves",
         measured_in="output", is_balance=True,
-    )
-    report(
-        m, "investment", *sector, doc="Investment", unit=VOLUME,
-        level=lambda year: year["investment"] * year.base["investment"].sum(0) + year["project_investment"],
     )
 # fmt: on
 
