@@ -121,7 +121,7 @@ def test_a_surge_in_exports_on_a_low_price_is_pointed_out():
         shock = {"variable": variable, "industry": "Industry1", "percent": percent}
         return last_year(with_partners(), shock, elasticities={"export": 6}, labor={"hiring": "capped"}).warnings
 
-    assert "price falls: Industry1 (" in warnings("productivity", 40)
+    assert 'price falls: "Industry1" (' in warnings("productivity", 40)
     assert "price falls" not in warnings("export_demand", 300)
 
 

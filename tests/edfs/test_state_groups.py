@@ -39,7 +39,7 @@ def test_a_nationwide_shock_does_the_same_to_a_state_however_the_others_are_grou
 def test_a_run_warns_when_its_shock_reaches_most_of_the_nation_and_its_states_are_unknown(databases):
     def warns(database, **shock):
         results = run_on(database, model="edfs", last_year=2015, shock=[shock])
-        return any("reaches RoUSA" in warning for warning in results.warnings)
+        return any("reaches the rest of the US" in warning for warning in results.warnings)
 
     known, unknown = databases[0], databases[0].drop_dims("state")
     assert warns(unknown, variable="tariff", add=0.1)

@@ -160,7 +160,7 @@ def test_millions_of_a_carriers_exports_are_added_in_full():
 def test_a_shock_to_exports_that_are_mostly_margins_is_warned_of():
     def warns(shock):
         experiment = prepared(ECONOMY, shock=[shock | {"percent": -50}], economy={"margins": True})
-        return any("most exports of Industry4 are margins" in each for each in experiment.warnings)
+        return any('most exports of "Industry4" are margins' in each for each in experiment.warnings)
 
     assert warns(CARRIER)
     assert not warns({"variable": "export_demand"})

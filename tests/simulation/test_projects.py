@@ -48,7 +48,7 @@ def test_a_plant_is_built_and_opens_where_there_was_no_such_industry():
     assert np.abs(results.deviation("price", **LACKING)).max() < 2
     assert change(results, "imports", industry="Industry3")[1] < -5
     assert change(results, "exports", **LACKING)[1] > 5
-    assert "Region3 has no Industry3" in results.warnings[0]
+    assert 'Region3 has no "Industry3"' in results.warnings[0]
 
 
 def test_what_replaces_imports_is_not_counted_in_the_buyers_gdp():

@@ -149,7 +149,10 @@ def test_a_faulty_shock_is_refused(shock, message):
         ([{"variable": "tariff", "percent": 25}], "write add = 0.25"),
         ([{"variable": "tariff", "value": 25}], "25 is 2500%"),
         ([{"variable": "import_price", "add": 10}], "10 is 1000% of that"),
-        ([{"variable": "tariff", "add": 0.25, "years": [2014, 2015, 2016]}], "Region1] by 0.75"),
+        (
+            [{"variable": "tariff", "add": 0.25, "years": [2014, 2015, 2016]}],
+            '"Industry1" in Region1 by 0.75',
+        ),
         ([{"variable": "tariff", "rows": [{"year": y, "until": y, "add": 0.2} for y in (2014, 2015)]}], None),
         ([{"variable": "export_demand", "value": 0.5}], "has a trend"),
         ([{"variable": "foreign_tariff", "add": 0.1}, {"variable": "foreign_tariff", "percent": 25}], None),

@@ -23,4 +23,4 @@ def test_a_trade_shock_to_vehicles_says_where_their_parts_are(aggregation, varia
     chosen = np.isin(labels_of(database, "industry"), industries)[:, None] & np.ones(database.sizes["region"], bool)
     change = Change(1, "here", variable, np.flatnonzero(chosen), 2014, "add", 0.25)
     warnings = vehicle_parts_warnings([change], {variable: chosen}, database, "here")
-    assert ["has in MachineEqp" in warning for warning in warnings] == [True] * warned
+    assert ['has in "Machinery' in warning for warning in warnings] == [True] * warned

@@ -9,7 +9,7 @@ import xarray as xr
 from cge_declarations import parameter, positive, real
 from usage_term.core.ces import declare_elasticity, elasticity_values, price_index, shares
 from usage_term.core.parameters import CoreParameters
-from usage_term.database.grouping.naming import label_names
+from usage_term.database.grouping.naming import name_in_sentence
 from usage_term.modeling.benchmark import Benchmark
 from usage_term.solver.graph import Values
 
@@ -100,8 +100,9 @@ def _baseline_drift(dataset: xr.Dataset) -> list[str]:
     if not abs(drift).max() > NOTABLE_DRIFT:
         return []
     region = abs(drift).idxmax()
+    name = name_in_sentence(dataset, "region", region)
     return [
-        f"In the baseline, consumption per person in {region} moves {drift[region]:+.0%} against the nation's by "
+        f"In the baseline, consumption per person in {name} moves {drift[region]:+.0%} against the nation's by "
         f"{dataset.year.values[-1]}. Federal purchases follow it in this model, which can feed on itself where they "
         'are large. Check that region against preset = "estimated", or budgets = true under [government].'
     ]
@@ -116,7 +117,7 @@ def _policy_gap(dataset: xr.Dataset) -> list[str]:
     change = policy[year, region] / baseline[year, region] - 1
     return [
         "In this model federal purchases, such as defense, follow local consumption, which in "
-        f"{label_names(dataset, 'region')[str(dataset.region.values[region])]} is {change:+.1%} from the baseline "
+        f"{name_in_sentence(dataset, 'region', dataset.region.values[region])} is {change:+.1%} from the baseline "
         f"in {dataset.year.values[year]}. That exaggerates regional effects. They stay put with "
         'preset = "estimated", or budgets = true under [government].'
     ]

@@ -7,6 +7,7 @@ import xarray as xr
 
 from cge_declarations import expression
 from usage_term.core.utilization import log_shortfall
+from usage_term.database.grouping.naming import name_in_sentence
 from usage_term.solver.outline import amend
 
 # An assumption. With the default Frisch parameter, it is reached when consumption per person has fallen by 37%.
@@ -35,8 +36,9 @@ def warnings(dataset: xr.Dataset) -> list[str]:
     lowest = dataset.needs_met.min(["case", "year"])
     if lowest.min() > 1 - 1e-6:
         return []
+    region = name_in_sentence(dataset, "region", lowest.idxmin().item())
     return [
-        f"Consumption in {lowest.idxmin().item()} falls so far that households buy only {float(lowest.min()):.0%} of "
+        f"Consumption in {region} falls so far that households buy only {float(lowest.min()):.0%} of "
         "their basic needs. No elasticity was estimated on such a collapse, and welfare figures assume that needs are "
         "met. Do not quote this run; check the size of the shock."
     ]

@@ -11,7 +11,7 @@ from labor_module import Assumptions, LayoffCurve
 from labor_module.declarations import CAP_ADVICE
 from labor_module.observed import Targets
 from usage_term.arrays import Array, ratio
-from usage_term.database.grouping.naming import label_names
+from usage_term.database.grouping.naming import name_in_sentence
 from usage_term.rounding import whole
 
 SMALLEST_LOSS = 1e-4  # Of a region's jobs. An industry that loses fewer gets no warning.
@@ -33,12 +33,12 @@ def labor_warnings(dataset: xr.Dataset, assumptions: Assumptions) -> list[str]:
 
 def _peak(dataset: xr.Dataset, values: Array) -> str:
     year, occupation, region = np.unravel_index(values.argmax(), values.shape)
-    market = f'"{_name(dataset, "occupation", occupation)}" in {_name(dataset, "region", region)}'
+    market = f"{_name(dataset, 'occupation', occupation)} in {_name(dataset, 'region', region)}"
     return f"{market} in {dataset.year.values[year]}"
 
 
 def _name(dataset: xr.Dataset, dim: str, position: int | np.integer) -> str:
-    return label_names(dataset, dim)[str(dataset[dim].values[position])]
+    return name_in_sentence(dataset, dim, dataset[dim].values[position])
 
 
 def _over_hiring(dataset: xr.Dataset) -> Iterator[str]:
@@ -87,7 +87,7 @@ def _losses_without_dismissals(dataset: xr.Dataset, scenario: dict[str, Any]) ->
         yield (
             "This run understates the harm to workers who lose their jobs, since it dismisses people only when a "
             f"whole occupation shrinks fast. In {dataset.year.values[year + 1]}, "
-            f'"{_name(dataset, "industry", industry)}" '
+            f"{_name(dataset, 'industry', industry)} "
             f"in {_name(dataset, 'region', region)} loses {whole(missed.max())} jobs, yet the region has "
             f"{f'only {whole(more)}' if more >= 1 else 'no'} more dismissals. With "
             'displacement = "industry" under [labor], as in preset = "estimated", each industry dismisses its own.'

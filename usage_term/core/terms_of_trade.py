@@ -8,6 +8,7 @@ import xarray as xr
 
 from cge_declarations import report
 from usage_term.arrays import Array, ratio
+from usage_term.database.grouping.naming import names_in_sentence
 from usage_term.errors import short_list
 from usage_term.modeling.reporting import Year
 
@@ -32,15 +33,16 @@ def warnings(results: xr.Dataset) -> list[str]:
     price = (results.price * results.exports[0]).sum("region")
     growth, relative_price = (ratio(each.values[1], each.values[0], 1.0) for each in (exports, price))
     growth = np.where(relative_price < _CHEAP, growth, 1.0).max(0)
-    goods = [
-        f"{results.industry.values[at]} ({growth[at]:.1f} times)" for at in np.argsort(-growth) if growth[at] > _SURGE
-    ]
-    if not goods:
+    surging = [at for at in np.argsort(-growth) if growth[at] > _SURGE]
+    if not surging:
         return []
+    labels = results.industry.values[surging].tolist()
+    names = names_in_sentence(results, "industry", labels)
+    goods = [f"{name} ({times:.1f} times)" for name, times in zip(names, growth[surging], strict=True)]
     return [
         f"Exports more than double because their price falls: {short_list(goods, 4)}. Export elasticities describe "
         "the long run and small changes, so this probably overstates how far foreign sales cushion these industries. "
-        "Try a lower `export` for them under [elasticities]."
+        f"Try a lower `export` for {short_list(labels, 4)} under [elasticities]."
     ]
 
 

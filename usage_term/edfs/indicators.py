@@ -10,6 +10,7 @@ import xarray as xr
 
 from cge_declarations import define, expression, parameter, positive, report
 from usage_term.arrays import ratio
+from usage_term.database.grouping.naming import name_in_sentence
 from usage_term.edfs.assumptions import Assumptions, weights
 from usage_term.edfs.state_groups import local_and_outside
 from usage_term.modeling.benchmark import Benchmark
@@ -183,7 +184,8 @@ def warnings(dataset: xr.Dataset, assumed: Assumptions) -> list[str]:
         )
         if large := _shocked_large_region(dataset, assumed):
             found.append(
-                f"The shock reaches {large}, which is most of the nation, and the database does not say which states "
+                f"The shock reaches {name_in_sentence(dataset, 'region', large)}, "
+                "which is most of the nation, and the database does not say which states "
                 'it holds. With model = "edfs" it then counts as one local market, and a small change in its '
                 "share of its own market is a large one in what it buys from the other regions, so their results can "
                 "be several times too large or have the wrong sign. Before you quote them, divide that region, or "
@@ -195,7 +197,7 @@ def warnings(dataset: xr.Dataset, assumed: Assumptions) -> list[str]:
             "and costs is ours. It holds domestic producers' prices at their costs, and returns no tariff revenue."
         )
     if (rate := dataset.unemployment_rate).min() < 0:
-        where = rate.min(("case", "year")).idxmin().item()
+        where = name_in_sentence(dataset, "region", rate.min(("case", "year")).idxmin().item())
         found.append(
             f"The unemployment rate turns negative in {where}: nothing in this model stops jobs from outgrowing the "
             "labor force. Do not quote the results there."

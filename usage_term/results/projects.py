@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from usage_term.arrays import ratio
-from usage_term.database.grouping.naming import label_names
+from usage_term.database.grouping.naming import label_names, name_in_sentence
 from usage_term.database.methods.input_output import origin_shares, system_of
 from usage_term.errors import SolveError
 from usage_term.simulation.experiment import Experiment
@@ -66,8 +66,9 @@ def _input_output(
     for plant in {plant.cell: plant for plant in experiment.projects if plant.size}.values():
         at = (slice(None), *plant.cell)
         if direct[at].any() and (extra := from_operating[at].sum() / direct[at].sum() - 1) > OWN_SUPPLIERS:
+            industry = name_in_sentence(database, "industry", database.industry.values[plant.cell[0]])
             warnings.append(
-                f"{plant.place}: the rest of {dataset.industry.values[plant.cell[0]]} in its region is held still, "
+                f"{plant.place}: the rest of {industry} in its region is held still, "
                 f"which leaves out about {extra:.2f} suppliers' jobs per direct job. Name a narrower industry."
             )
     attributes = {

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
+from usage_term.database.grouping.naming import names_in_sentence
 from usage_term.results.deviations import compare, total
 from usage_term.results.memo.policy import events, variable_named
 from usage_term.rounding import money
@@ -59,7 +60,8 @@ def _schedule(record: dict[str, Any], dataset: xr.Dataset) -> Iterator[str]:
         )
         text += f" ({_money(customs['revenue'], dataset)} at customs values)" if customs else ""
     if record["regions"]:
-        text += f". Those are national figures, and only the part in {', '.join(record['regions'])} is shocked"
+        regions = ", ".join(names_in_sentence(dataset, "region", record["regions"]))
+        text += f". Those are national figures, and only the part in {regions} is shocked"
     if customs:
         text += f". Codes not matched: {len(record['unmatched']):,}"
     yield f"{text}."

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from usage_term.arrays import ratio
 from usage_term.core import budgets, chained_gdp, hardship, land, proprietors, public_purchases
 from usage_term.core.margins import Margins
+from usage_term.database.grouping.naming import names_in_sentence
 from usage_term.errors import InputError, short_list
 from usage_term.modeling.model import Model
 from usage_term.modeling.structure import Module
@@ -153,7 +154,7 @@ def _resource_users_shocked(model: Model, changes: Sequence[Change]) -> list[str
             positions = np.unravel_index(change.cells, model.values[change.variable].shape)[dims.index("industry")]
             selected.setdefault(change.shock, set()).update(positions.tolist())
     hit = {i for each in selected.values() if each and is_user[list(each)].mean() >= 0.5 for i in each if is_user[i]}
-    return [model.labels["industries"][i] for i in sorted(hit)]
+    return _names(model, sorted(hit))
 
 
 def _carriers_shocked(model: Model, changes: Sequence[Change]) -> list[str]:
@@ -169,4 +170,9 @@ def _carriers_shocked(model: Model, changes: Sequence[Change]) -> list[str]:
     for cells in selected.values():
         if (exports * direct)[cells].sum() < exports[cells].sum() / 2:
             hit |= (cells & (direct < 1)).any(1)
-    return [model.labels["industries"][i] for i in np.flatnonzero(hit).tolist()]
+    return _names(model, np.flatnonzero(hit).tolist())
+
+
+def _names(model: Model, industries: list[int]) -> list[str]:
+    labels = [model.labels["industries"][i] for i in industries]
+    return names_in_sentence(model.flows.database, "industry", labels) if labels else []

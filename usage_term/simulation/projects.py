@@ -11,6 +11,7 @@ from usage_term.arrays import Array, ratio
 from usage_term.core.ces import shares
 from usage_term.database.accounts import costs
 from usage_term.database.grouping.lookup import LabelLookup
+from usage_term.database.grouping.naming import name_in_sentence
 from usage_term.database.methods.relocate import relocate
 from usage_term.errors import InputError, short_list
 from usage_term.modeling.model import Model
@@ -84,7 +85,9 @@ def with_missing_industries(scenario: Scenario, database: xr.Dataset) -> tuple[x
         if not output[cell] and (project.jobs or project.sales or 0) >= 0:
             seeds.setdefault(industry, {})[region] = SEED
             notes.append(
-                f"{place}: {region} has no {industry}, so the plant has the nation's inputs and customers. "
+                f"{place}: {name_in_sentence(database, 'region', region)} has no "
+                f"{name_in_sentence(database, 'industry', industry)}, "
+                "so the plant has the nation's inputs and customers. "
                 "Its local suppliers' jobs are thus a rough guess: compare a region that has the industry."
             )
     if not seeds:

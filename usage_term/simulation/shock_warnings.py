@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from usage_term.database.grouping.naming import name_in_sentence
 from usage_term.modeling.model import Model
 from usage_term.simulation.by_partner import partner_shares
 from usage_term.simulation.closure import Closure
@@ -111,10 +112,17 @@ def _piled_up(parts: Sequence[Change], model: Model, years: Iterable[int], place
             highest = (total * repeated).max(1)
             cell = int(highest.argmax())
             return (
-                f"{place}: each year's add stays, so together they raise {model.cell_name(name, cell)} by "
-                f"{highest[cell]:g}. For one rise, give its first year only; for a schedule of rates, use value."
+                f"{place}: each year's add stays, so together they raise {name} for "
+                f"{_cell_in_words(model, name, cell)} by {highest[cell]:g}. "
+                "For one rise, give its first year only; for a schedule of rates, use value."
             )
     return None
+
+
+def _cell_in_words(model: Model, name: str, cell: int) -> str:
+    database, positions = model.flows.database, np.unravel_index(cell, model.values[name].shape)
+    places = zip(model.dims(name), positions, strict=True)
+    return " in ".join(name_in_sentence(database, dim, database[dim].values[at]) for dim, at in places)
 
 
 def _in_points(parts: Sequence[Change], model: Model) -> str | None:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
+from usage_term.database.grouping.naming import names_in_sentence
 from usage_term.simulation.shocks import Change
 from usage_term.solver.graph import Values
 
@@ -27,12 +28,15 @@ def vehicle_parts_warnings(changes: Sequence[Change], values: Values, database: 
     def holding(prefix: str) -> list[str]:
         return labels[members[np.strings.startswith(codes, prefix)].any(axis=0)].tolist()
 
+    def named(*industries: str) -> str:
+        return " and ".join(names_in_sentence(database, "industry", industries))
+
     # A broad group such as all manufacturing is not taken for the vehicle industry.
     broad = labels[members[~np.strings.startswith(codes, TRANSPORT_EQUIPMENT)].any(axis=0)]
     hidden_in = [label for label in holding(VEHICLE_PARTS) if label in broad]
     return [
-        f"{place}: the shock to {variable} for {vehicles} leaves out vehicle parts, which this aggregation has in "
-        f'{" and ".join(missed)}. With aggregation = "summary", MotorVehicles includes them.'
+        f"{place}: the shock to {variable} for {named(vehicles)} leaves out vehicle parts, which this aggregation has "
+        f'in {named(*missed)}. With aggregation = "summary", MotorVehicles includes them.'
         for vehicles in holding(CARS)
         for variable in TRADE_VARIABLES
         if vehicles not in broad and vehicles in shocked[variable]

@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 
 import xarray as xr
@@ -57,6 +57,19 @@ def label_names(dataset: xr.Dataset, dim: str) -> Names:
     names = {label: known.get(label, label) for label in labels}
     uses = Counter(names.values())
     return {label: name if uses[name] == 1 or name == label else f"{name} ({label})" for label, name in names.items()}
+
+
+def names_in_sentence(dataset: xr.Dataset, dim: str, labels: Iterable[object]) -> list[str]:
+    """An industry's or occupation's name is quoted, since it is no part of the sentence. A remainder gets its "the"."""
+    known = label_names(dataset, dim)
+    names = [known.get(label, label) for label in map(str, labels)]
+    if KINDS.get(dim, dim) in ("industry", "occupation"):
+        return [f'"{name}"' for name in names]
+    return [f"the r{name[1:]}" if name.startswith("Rest of") else name for name in names]
+
+
+def name_in_sentence(dataset: xr.Dataset, dim: str, label: object) -> str:
+    return names_in_sentence(dataset, dim, [label])[0]
 
 
 def record_of_names(database: xr.Dataset) -> str:

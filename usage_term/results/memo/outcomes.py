@@ -8,7 +8,7 @@ from typing import Literal
 import pandas as pd
 import xarray as xr
 
-from usage_term.database.grouping.naming import label_names
+from usage_term.database.grouping.naming import name_in_sentence
 from usage_term.results.deviations import compare, total
 from usage_term.results.memo.policy import TARIFFS, events, labels_named, variable_named
 from usage_term.rounding import IN_SENTENCES, IN_TABLES, decimal, money, whole
@@ -76,8 +76,7 @@ def has_tariff(dataset: xr.Dataset) -> bool:
 
 
 def place_name(dataset: xr.Dataset, region: str) -> str:
-    name = label_names(dataset, "region")[region]
-    return f"the r{name[1:]}" if name.startswith("Rest of") else name
+    return name_in_sentence(dataset, "region", region)
 
 
 def headline_outcomes(dataset: xr.Dataset, most_affected: str | None) -> list[Outcome]:

@@ -6,7 +6,7 @@ from typing import Any
 
 import xarray as xr
 
-from usage_term.database.grouping.naming import label_names
+from usage_term.database.grouping.naming import names_in_sentence
 from usage_term.errors import InputError, label_key
 from usage_term.results.deviations import positions_of
 from usage_term.results.wording import name_of
@@ -113,15 +113,11 @@ class _Words:
         self.millions = str(dataset.real_gdp.units)
 
     def names(self, dim: str, words: Sequence[str] | None) -> str:
-        """Empty for all. An industry's or occupation's name is quoted, since it is no part of the sentence."""
+        """Empty for all."""
         if not words or EVERY_LABEL in map(label_key, words):
             return ""
-        known, mark = label_names(self.dataset, dim), '"' if dim in ("industry", "occupation") else ""
         labels = (label for word in words for label in labels_named(self.dataset, dim, word) or [word])
-        names = (known.get(label, label) for label in dict.fromkeys(labels))
-        return listed(
-            [f"the r{name[1:]}" if name.startswith("Rest of") and not mark else mark + name + mark for name in names]
-        )
+        return listed(names_in_sentence(self.dataset, dim, dict.fromkeys(labels)))
 
     def subject(self, entry: Entry) -> str:
         name = variable_named(entry)
