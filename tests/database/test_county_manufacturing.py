@@ -69,8 +69,9 @@ def test_each_preset_has_its_mix_and_says_so(mapping, mixes):
     for preset, mix in (("paper", "state"), ("estimated", "plants")):
         database = usage_term.load_database(Scenario(preset=preset, database={"aggregation": str(mapping)}))
         assert (database.jobs == mixes[mix].jobs).all()
-    assert 'county_mix = "plants"' in mixes["state"].warnings
-    assert "County Business Patterns" in mixes["plants"].warnings
+    assert 'county_mix = "plants"' in mixes["state"].notes
+    assert "County Business Patterns" in mixes["plants"].notes
+    assert all("each part of Indiana" in each.notes and "each part" not in each.warnings for each in mixes.values())
     with pytest.raises(InputError, match='Did you mean "plants"'):
         usage_term.load_database("us2013", mapping, county_mix="plant")
     with pytest.raises(InputError, match="names its own county_mix"):

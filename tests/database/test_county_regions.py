@@ -121,8 +121,8 @@ def test_given_jobs_change_the_mix_but_not_the_totals(mapped):
     assert jobs(after).sel(made).sum("industry").values == pytest.approx(jobs(before).sel(made).sum("industry").values)
     assert accounts.costs(after).sel(cell) < 0.5 * accounts.costs(before).sel(cell)
     assert_adds_up_to_tiny(after)
-    assert "gives none for manufacturing" in before.attrs["warnings"]
-    assert "gives for MachineEqp in Elkhart" in after.attrs["warnings"]
+    assert "gives none for manufacturing" in before.attrs["notes"]
+    assert "gives for MachineEqp in Elkhart" in after.attrs["notes"]
 
 
 def test_jobs_can_be_zero_or_span_states(mapped):

@@ -51,7 +51,11 @@ class Decomposition:
 
     @property
     def warnings(self) -> list[str]:
-        return [*self.results.warnings, *self.results.notes]
+        return self.results.warnings
+
+    @property
+    def notes(self) -> list[str]:
+        return self.results.notes
 
     def summary(self) -> pd.DataFrame:
         """Each group's part of the headline deviations in the last year, and their total: in percent, but for EV."""

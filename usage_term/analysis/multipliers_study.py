@@ -31,6 +31,10 @@ class Multipliers:
     def warnings(self) -> list[str]:
         return str(self.dataset.attrs["warnings"]).splitlines()
 
+    @property
+    def notes(self) -> list[str]:
+        return str(self.dataset.attrs["notes"]).splitlines()
+
     def summary(self) -> pd.DataFrame:
         """Each region's output multiplier under each closure, averaged over its industries with output as weights."""
         return self._averages.transpose("region", "closure").to_pandas()
@@ -55,11 +59,12 @@ def study_multipliers(scenario: Scenario, impact: bool, solver: str, progress: P
         title=scenario.title,
         scenario=scenario.model_dump_json(exclude_none=True),
         database=database.attrs.get("name", ""),
+        notes=database.attrs.get("notes", ""),
         names=record_of_names(database),
         aggregation=database.attrs.get("aggregation", ""),
     )
     tables = {"multipliers": multipliers.multiplier_table(dataset), "spillovers": multipliers.spillover_table(dataset)}
-    warnings = [*dataset.attrs["warnings"].splitlines(), *database.attrs.get("notes", "").splitlines()]
+    warnings = dataset.attrs["warnings"].splitlines()
     averages = multipliers.average_multipliers(dataset, database)
     if experiment and multipliers_impact.changes_demand(experiment):
         try:
@@ -69,7 +74,7 @@ def study_multipliers(scenario: Scenario, impact: bool, solver: str, progress: P
             raise
         dataset = dataset.merge(multipliers_impact.compare_impacts(experiment, results))
         tables["impact"] = multipliers_impact.impact_table(dataset)
-        warnings = results.warnings + results.notes + multipliers_impact.unmatched_warnings(experiment)
+        warnings = results.warnings + multipliers_impact.unmatched_warnings(experiment)
     elif experiment:
         warnings.append("No shock changes export or government demand, so there is no impact to compare.")
     return Multipliers(dataset.assign_attrs(warnings="\n".join(warnings)), tables, averages)

@@ -24,6 +24,11 @@ def print_warnings(warnings: Iterable[str]) -> None:
         stderr.print(f"Warning: {warning}")
 
 
+def print_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        stdout.print(f"Note: {note}")
+
+
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> None:
     """Columns after the first `text_columns` hold numbers, and are set to the right."""
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False)

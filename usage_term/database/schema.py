@@ -5,8 +5,8 @@ aggregation, the division of states and the file formats all read these declarat
 
 Money is in millions at producers' prices; imported flows include duty.
 
-Attributes: `format_version`, `name`, `aggregation`, `base_year`, `currency`, and optionally `vintages` and
-`warnings` (one item a line; every run repeats the warnings).
+Attributes: `format_version`, `name`, `aggregation`, `base_year`, `currency`, and optionally `vintages`,
+`warnings` and `notes` (one item a line; every run repeats the last two).
 """
 
 import hashlib

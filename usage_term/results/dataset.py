@@ -101,7 +101,9 @@ def dataset_of(recorder: Recorder) -> xr.Dataset:
         "equations_hash": model.structure.digest,
     }
     if "pieces" in database.attrs:  # Under another name, since in results a split group's label is what is left of it.
-        dataset.attrs |= {"split_groups": database.attrs["pieces"], "notes": database.attrs.get("notes", "")}
+        dataset.attrs["split_groups"] = database.attrs["pieces"]
+    if "notes" in database.attrs:
+        dataset.attrs["notes"] = database.attrs["notes"]
     if extensions := [module.build for module in model.modules if isinstance(module.build, Extension)]:
         dataset.attrs["extensions"] = json.dumps([{"name": each.name, "source": each.source} for each in extensions])
         changed = [name for name, by in model.structure.replaced_by.items() if model.modules[by].is_extension]

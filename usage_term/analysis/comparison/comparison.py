@@ -37,6 +37,10 @@ class Comparison:
     def warnings(self) -> list[str]:
         return comparison_warnings(self.runs)
 
+    @property
+    def notes(self) -> list[str]:
+        return [f"{name}: {note}" for name, results in self.runs.items() for note in results.notes]
+
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
         """One table for each headline outcome, with a row for each year and a column for each run."""
@@ -83,6 +87,8 @@ def publish_comparison(comparison: Comparison, output: Output, report: bool) -> 
         if name != "summary":  # Its rows have different units, which no one rounding suits.
             table.to_latex(output.staging / "tables" / f"{name}.tex", encoding="utf-8")
     sheets = {name: with_heading_in_corner(table) for name, table in tables.items()}
+    if comparison.notes:
+        sheets["notes"] = pd.DataFrame({"note": comparison.notes})
     if comparison.warnings:
         sheets = {"warnings": pd.DataFrame({"warning": comparison.warnings})} | sheets
     write_workbook(sheets, output.staging / "comparison.xlsx")

@@ -35,7 +35,7 @@ def comparison_warnings(runs: Mapping[str, Results]) -> list[str]:
     for name, results in runs.items():
         if not results.dataset.attrs.get("complete", 1):
             warnings.append(f"{name}: the run is incomplete, and was solved only to {int(results.dataset.year[-1])}.")
-        warnings += [f"{name}: {warning}" for warning in (*results.warnings, *results.notes)]
+        warnings += [f"{name}: {warning}" for warning in results.warnings]
     return warnings
 
 

@@ -50,7 +50,7 @@ def write_report(runs: Mapping[str, Results], warnings: Sequence[str], folder: P
                 "Consumer prices are measured against the numeraire, by default the exchange rate, so their change is "
                 "no forecast of inflation.",
                 Table(_about(runs), "The runs"),
-                *(f"{name}: {' '.join(memo.changed())}" for name, memo in memos.items()),
+                *(f"{name}: {' '.join([*memo.changed(), *runs[name].notes])}" for name, memo in memos.items()),
                 Table(
                     summary, summary.columns.name, row_formats=[_number_format(row) for _, row in summary.iterrows()]
                 ),

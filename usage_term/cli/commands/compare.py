@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from usage_term.cli.app import AllowExtensions, app, stderr, stdout
-from usage_term.cli.printing import print_table, print_warnings, progress_bar
+from usage_term.cli.printing import print_notes, print_table, print_warnings, progress_bar
 from usage_term.errors import SolveError
 
 
@@ -53,6 +53,7 @@ def compare(
         comparison = Comparison(solved)
         page = publish_comparison(comparison, output, not no_report)
     print_warnings(comparison.warnings)
+    print_notes(comparison.notes)
     summary = comparison.summary().map(rounded)
     print_table(
         [summary.columns.name, *summary.columns],

@@ -7,7 +7,7 @@ import typer
 
 from usage_term.cli.app import data_app, stdout
 from usage_term.cli.commands.data_export import FORMATS
-from usage_term.cli.printing import print_warnings
+from usage_term.cli.printing import print_notes, print_warnings
 
 
 @data_app.command("aggregate")
@@ -28,6 +28,7 @@ def aggregate(
     grouped = open_database(database, mapping, Path(), county_mix=county_mix)
     write_database(grouped, out)
     print_warnings(grouped.attrs.get("warnings", "").splitlines())
+    print_notes(grouped.attrs.get("notes", "").splitlines())
     if "members" in grouped.attrs:
         stdout.print(grouped.attrs["members"])
     stdout.print(f"Wrote {out}: {summary(grouped)}.")

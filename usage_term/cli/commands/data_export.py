@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from usage_term.cli.app import data_app, stdout
-from usage_term.cli.printing import print_warnings
+from usage_term.cli.printing import print_notes, print_warnings
 
 FORMATS = "A .nc, .xlsx or .har file, or a folder for CSV files (no extension)."
 
@@ -36,4 +36,5 @@ def export(
     database = open_database(source, aggregation, Path())
     write_database(database, out)
     print_warnings(database.attrs.get("warnings", "").splitlines())
+    print_notes(database.attrs.get("notes", "").splitlines())
     stdout.print(f"Wrote {out}: {summary(database)}.")

@@ -52,7 +52,7 @@ def _print_database(database: "xr.Dataset") -> None:
     for total, value in summary.totals(database).items():
         stdout.print(f"  {total:<32}{value:>14,.0f}")
     stdout.print("\n" + summary.regional_totals(database).to_string(float_format="{:,.0f}".format, index_names=False))
-    for heading in ("members", "vintages", "warnings"):
+    for heading in ("members", "vintages", "notes", "warnings"):
         if about.get(heading):
             stdout.print("\n  ".join([f"\n{heading.capitalize()}", *about[heading].splitlines()]))
     stdout.print(f"\nBalance checks (largest relative gap; the limit is {accounts.TOLERANCE:g})")

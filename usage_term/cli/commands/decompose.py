@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from usage_term.cli.app import AllowExtensions, app, stdout
-from usage_term.cli.printing import print_table, print_warnings, progress_bar
+from usage_term.cli.printing import print_notes, print_table, print_warnings, progress_bar
 from usage_term.errors import SolveError
 
 
@@ -40,6 +40,7 @@ def decompose(
             raise SolveError(f"{error} What was solved of the whole scenario is saved in {out / name}.") from None
         decomposition.publish_decomposition(parts, output)
     print_warnings(parts.warnings)
+    print_notes(parts.notes)
     stdout.print(experiment.scenario.title or scenario)
     summary = parts.summary()
     styles = ["+z.2f"] * (len(summary) - 1) + ["+z,.0f"]  # The last row is money.

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from usage_term.cli.app import AllowExtensions, app, stdout
-from usage_term.cli.printing import print_table, print_warnings, progress_bar
+from usage_term.cli.printing import print_notes, print_table, print_warnings, progress_bar
 from usage_term.errors import SolveError
 
 if TYPE_CHECKING:
@@ -47,6 +47,7 @@ def multipliers(
             raise SolveError(f"{error} {saved}. To skip the full model, add --no-impact.") from None
         publish_multipliers(study, output)
     print_warnings(study.warnings)
+    print_notes(study.notes)
     stdout.print(loaded.title or scenario)
     means = with_names(study.dataset, study.summary())
     print_table(

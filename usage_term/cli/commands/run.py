@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from usage_term.cli.app import AllowExtensions, app, stdout
-from usage_term.cli.printing import print_table, print_warnings, progress_bar
+from usage_term.cli.printing import print_notes, print_table, print_warnings, progress_bar
 from usage_term.errors import SolveError
 
 if TYPE_CHECKING:
@@ -93,9 +93,7 @@ def _print_findings(memo: "Memo", title: str) -> None:
     )
     stdout.print(f"Worst and best: on average over the years, among groups of {fewest_people(data):,g} jobs or more.")
     on_trade = [*trade_in_words(data), *terms_of_trade_in_words(data)] if memo.shocks_trade else []
-    for note in (*on_trade, *str(data.attrs.get("notes", "")).splitlines()):
-        if note not in changed:
-            stdout.print(f"Note: {note}")
+    print_notes(note for note in (*on_trade, *str(data.attrs.get("notes", "")).splitlines()) if note not in changed)
 
 
 def _print_caveats(memo: "Memo") -> None:

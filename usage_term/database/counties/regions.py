@@ -26,6 +26,7 @@ from usage_term.database.grouping.aggregation import (
     aggregate_master,
     membership,
 )
+from usage_term.database.grouping.vocabulary import official_members
 from usage_term.database.master import shares
 from usage_term.database.methods import gravity
 from usage_term.database.schema import labels_of, validate
@@ -106,16 +107,19 @@ def county_database(
         occupations={label: [label] for label in occupations},
     )
     database, substitutions = override_exports(aggregate_database(database, grouping), plan.export_shares)
-    notes = [
+    warnings = [
         *database.attrs.get("warnings", "").splitlines(),
-        *_mix_note(divided, plan, branches, list(industries)),
         *county_notes([member for _, member, _ in plan.members], counties),
         *substitutions,
-        *_year_note(divided, int(database.attrs["base_year"]), int(counties.attrs["base_year"])),
     ]
     local = sorted({part.region for state in divided for part in parts[state]})
-    notes += open_market_warnings(labor_market_closure(counties, region_of, labels).iloc[local])
-    database.attrs["warnings"] = "\n".join(notes)
+    warnings += open_market_warnings(labor_market_closure(counties, region_of, labels).iloc[local])
+    database.attrs["warnings"] = "\n".join(warnings)
+    if divided:
+        years = int(database.attrs["base_year"]), int(counties.attrs["base_year"])
+        names = {code: name for name, code in reversed(official_members()["region"].names.items())}
+        states = [names[state] for state in divided]
+        database.attrs["notes"] = "\n".join([_mix_note(states, plan, branches, list(industries)), *_year_note(*years)])
     validate(database, plan.place)
     accounts.require_balance(database, plan.place)
     return database
@@ -241,22 +245,20 @@ def _gravity_parameters(master: xr.Dataset, branches: list[_Branch]) -> tuple[Ar
     return weights @ master.distance_decay.values, np.exp(weights @ np.log(master.home_bias.values))
 
 
-def _mix_note(divided: list[str], plan: CountyPlan, branches: list[_Branch], industries: list[str]) -> list[str]:
-    if not divided:
-        return []
+def _mix_note(divided: list[str], plan: CountyPlan, branches: list[_Branch], industries: list[str]) -> str:
     made = {branch.industry for branch in branches if branch.sector.job_line == MANUFACTURING_JOB_LINE}
     cells = locate(plan.jobs, industries, plan.labels)
     supplied = [f"{industries[industry]} in {plan.labels[region]}" for industry, region in cells if industry in made]
     shown = short_list(supplied, 8)
     if plan.mix == "plants":
-        return [
+        return (
             f"The manufacturing industries of each part of {', '.join(divided)} are estimated from County Business "
             "Patterns"
             + (f", apart from the jobs that the mapping gives for {shown}" if supplied else "")
             + ". It withholds the jobs of an industry with one or two plants in a county, so those can be far out: "
             "give the jobs that you know in the mapping. Within other sectors a part has its state's mix of industries."
-        ]
-    return [
+        )
+    return (
         "County statistics have manufacturing jobs as one line, and its GDP only as durable and nondurable goods. "
         f"So within those, as within other sectors, each part of {', '.join(divided)} has its state's mix of industries"
         + (
@@ -266,10 +268,10 @@ def _mix_note(divided: list[str], plan: CountyPlan, branches: list[_Branch], ind
         )
         + ' To place manufacturing where its plants are, set county_mix = "plants" in [database], or use '
         "--county-mix plants with data aggregate."
-    ]
+    )
 
 
-def _year_note(divided: list[str], base_year: int, county_year: int) -> list[str]:
-    if not divided or base_year == county_year:
+def _year_note(base_year: int, county_year: int) -> list[str]:
+    if base_year == county_year:
         return []
     return [f"Counties have their {county_year} shares of their states, though the database is for {base_year}."]

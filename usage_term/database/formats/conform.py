@@ -29,7 +29,7 @@ class UnknownLayout(InputError):
 
 def attributes_from(lines: Iterable[tuple[str, Any]], place: str) -> dict[str, Any]:
     """Attributes from (key, value) pairs. The lines of a list, such as `warnings`, repeat its key."""
-    known = {name_key(key): key for key in (*_SINGLE_ATTRIBUTES, "vintages", "warnings")}
+    known = {name_key(key): key for key in (*_SINGLE_ATTRIBUTES, "vintages", "warnings", "notes")}
     attributes: dict[str, Any] = {}
     for typed, value in lines:
         key = known.get(name_key(typed), typed)

@@ -33,7 +33,8 @@ class Split:
         """With the attribute `pieces`, by which an old label finds all its members, and `notes`, which runs repeat."""
         if not self.notes:
             return database
-        return database.assign_attrs(pieces=json.dumps(self.pieces), notes="\n".join(self.notes))
+        notes = [*database.attrs.get("notes", "").splitlines(), *self.notes]
+        return database.assign_attrs(pieces=json.dumps(self.pieces), notes="\n".join(notes))
 
 
 def _note(old: str, new: Groups, members: Members, aggregation: str) -> str:
