@@ -8,6 +8,9 @@ from tests.economies import random_economy
 from tests.running import COLLAPSE, prepared, run_on
 from tests.solving import solved_values
 from usage_term.api import run_experiment
+from usage_term.results.trade import terms_of_trade_in_words
+from usage_term.results.welfare import opposite_years_in_words, regions_with_opposite_years
+from usage_term.rounding import money
 
 ECONOMY = random_economy()
 
@@ -49,3 +52,16 @@ def test_for_a_small_shock_it_is_the_change_in_real_consumption_per_person():
     results = run_on(ECONOMY, shock=[{"variable": "import_price", "percent": -0.01}])
     per_person = results.deviation("regional_consumption", by="region") - results.deviation("workforce", by="region")
     np.testing.assert_allclose(results.deviation("welfare", by="region")[1:], per_person[1:], rtol=1e-3)
+
+
+def test_a_present_value_says_when_its_years_differ_in_sign():
+    dearer = {"variable": "import_price", "percent": 10}
+    then_cheaper = {"variable": "import_price", "years": [2016], "percent": -30}
+    data = run_on(ECONOMY, shock=[dearer, then_cheaper], elasticities={"trade": "estimated"}).dataset
+    yearly = data.equivalent_variation.sel(case="policy").sum("region").values / 1.04 ** np.arange(4)
+    assert yearly[1] < 0 and yearly[2] < 0 < yearly[3]
+    gains, losses = (money(each, "million 2013 USD") for each in (yearly[3], yearly[1:3].sum()))
+    assert f"nets gains of {gains} in 2016 against losses of {losses} in 2014-2015" in terms_of_trade_in_words(data)[0]
+    assert "In Region1 and Region2," in regions_with_opposite_years(data)[0]
+    only_losses = data.sel(year=slice(2015))
+    assert opposite_years_in_words(only_losses) == regions_with_opposite_years(only_losses) == []

@@ -19,6 +19,7 @@ from usage_term.results.explain import without_parts
 from usage_term.results.publishing import publish_numbers
 from usage_term.results.results import Results
 from usage_term.results.tables import deviation_tables
+from usage_term.results.welfare import opposite_years_in_words
 from usage_term.results.wording import outline
 from usage_term.simulation.experiment import Experiment
 from usage_term.simulation.shocks import apply_shocks
@@ -55,7 +56,7 @@ class Decomposition:
 
     @property
     def notes(self) -> list[str]:
-        return self.results.notes
+        return [*self.results.notes, *opposite_years_in_words(self.results.dataset)]
 
     def summary(self) -> pd.DataFrame:
         """Each group's part of the headline deviations in the last year, and their total: in percent, but for EV."""

@@ -10,6 +10,7 @@ import xarray as xr
 from usage_term.database.grouping.naming import names_in_sentence
 from usage_term.results.deviations import compare, total
 from usage_term.results.memo.policy import events, variable_named
+from usage_term.results.welfare import opposite_years_in_words
 from usage_term.rounding import money
 
 _NOISE = 1e-9
@@ -105,13 +106,15 @@ def terms_of_trade_in_words(dataset: xr.Dataset) -> list[str]:
     )
     if not abs(gain) > _NOISE * float(dataset.gdp_income[0, 0]):
         return []
-    units = dataset.gdp_income.units
-    return [
+    units = dataset.equivalent_variation_pv.units
+    sentences = [
         f"In present value to {int(dataset.year[-1])}, households' equivalent variation is "
-        f"{'-' * (welfare < 0)}{money(welfare, units)}. "
+        f"{'-' * (welfare < 0)}{money(welfare, units)}.",
+        *opposite_years_in_words(dataset),
         f"The terms of trade {'give' if gain > 0 else 'cost'} the nation {money(gain, units)}, which it shares "
-        "between households, public consumption and saving. That amount rests on the trade elasticities."
+        "between households, public consumption and saving. That amount rests on the trade elasticities.",
     ]
+    return [" ".join(sentences)]
 
 
 def _limits(dataset: xr.Dataset) -> Iterator[str]:

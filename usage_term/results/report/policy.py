@@ -7,6 +7,7 @@ from usage_term.results.budgets import budget_table, financing_in_words
 from usage_term.results.memo.outcomes import has_tariff
 from usage_term.results.report.page import Block, Table
 from usage_term.results.report.view import PERCENT, Run
+from usage_term.results.welfare import opposite_years_in_words, regions_with_opposite_years
 from usage_term.results.wording import name_of, with_names
 from usage_term.rounding import rounded
 
@@ -88,7 +89,8 @@ def welfare(run: Run) -> list[Block]:
         f"discounted at {100 * run.dataset[value].discount_rate:g}% a year.",
         run.chart("welfare_by_region", per_person, "region", "difference", title=name_of(run.dataset[per_person])),
         Table(table.map(rounded), "Equivalent variation", formats, folded=len(table) > 12),
-        *_terms_of_trade(run),
+        *regions_with_opposite_years(run.dataset),
+        *(_terms_of_trade(run) or opposite_years_in_words(run.dataset)),
     ]
 
 
