@@ -6,9 +6,10 @@ import re
 import pytest
 
 from tests.economies import random_economy
-from tests.running import prepared
+from tests.running import prepared, run_on
 from usage_term import InputError, Scenario
 from usage_term.analysis.sweep.design import load_design
+from usage_term.results.memo.policy import policy_in_words
 from usage_term.simulation.experiment import prepare
 
 ECONOMY = random_economy(3, 2, 2)
@@ -66,3 +67,11 @@ def test_each_case_of_a_sweep_is_checked(tmp_path):
     (tmp_path / "many.toml").write_text('scenario = "one.toml"\n[grid]\nshock.1.add = [0.5, 1.4]\n', encoding="utf-8")
     cases = load_design(tmp_path / "many.toml").scenarios.values()
     assert ["140%" in "".join(prepare(case, ECONOMY).warnings) for case in cases] == [False, True]
+
+
+@pytest.mark.parametrize("before", [0, 7])
+def test_a_rate_of_80_percent_is_stated_in_percent_without_a_warning(before):
+    others = [{"variable": "productivity", "percent": 0.1}] * before
+    results = run_on(random_economy(), last_year=2014, shock=[*others, {"variable": "tariff", "value": 0.8}])
+    assert "From 2014, the tariff on imports is set to 80%." in policy_in_words(results.dataset)
+    assert not any("is a rate" in warning for warning in results.warnings)

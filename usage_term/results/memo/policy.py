@@ -96,9 +96,13 @@ def policy_in_words(dataset: xr.Dataset) -> list[str]:
     describe = {"project": words.project, "disaster": words.disaster, "shock": words.shock}
     entries = events(dataset)
     shown = entries if len(entries) <= _MOST_ENTRIES else entries[: _MOST_ENTRIES - 1]
+    if len(shown) < len(entries):  # The highest rate is never left out: 0.8 may have been meant as 0.8%.
+        highest = max(entries, key=lambda event: words.largest_rate(event[1]))
+        shown = shown if highest in shown else [*shown, highest]
     sentences = [describe[kind](entry) for kind, entry in shown] or ["Nothing is shocked."]
-    if len(shown) < len(entries):
-        sentences.append(f"There are {len(entries) - len(shown):,} more changes, which the report lists.")
+    if left := len(entries) - len(shown):
+        more = f"are {left:,} more changes" if left > 1 else "is one more change"
+        sentences.append(f"There {more}, which the report lists.")
     return [sentence[0].upper() + sentence[1:] for sentence in (*sentences, *words.rules())]
 
 
@@ -145,9 +149,20 @@ class _Words:
         ]
         return " ".join([subject, *(f"{link} {names}" for link, names in places if names)])
 
+    def units(self, name: str) -> str:
+        return self.dataset[name].units if name in self.dataset else ""
+
+    def is_rate(self, name: str) -> bool:
+        return self.units(name) in ("rate", "fraction") or name.endswith("tariff")
+
+    def largest_rate(self, entry: Entry) -> float:
+        if not self.is_rate(variable_named(entry)):
+            return 0.0
+        sizes = (each.get(key) for each in (entry, *entry.get("rows", ())) for key in ("add", "value"))
+        return max((abs(size) for size in sizes if isinstance(size, int | float)), default=0.0)
+
     def size(self, name: str, operation: str, value: float) -> str:
-        units = self.dataset[name].units if name in self.dataset else ""
-        is_rate = units in ("rate", "fraction") or name.endswith("tariff")
+        units, is_rate = self.units(name), self.is_rate(name)
         if operation == "percent":
             return f"{_number(value)}%{' of its own size' * is_rate}"
         if operation == "millions":
