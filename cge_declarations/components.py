@@ -55,9 +55,9 @@ def parameter(*sets: pyo.Set, doc: str, value: float | None = None) -> pyo.Param
     return pyo.Param(*sets, mutable=True, within=pyo.Reals, doc=doc, **({} if value is None else {"default": value}))
 
 
-def dimension(name: str, labels: Iterable[str], in_database: str | None = None) -> pyo.Set:
+def dimension(name: str, labels: Iterable[str], *, _in_database: str | None = None) -> pyo.Set:
     members = pyo.Set(initialize=list(labels), doc=name)
-    members.dimension = Dimension(name, in_database)
+    members.dimension = Dimension(name, _in_database)
     return members
 
 

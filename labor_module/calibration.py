@@ -36,7 +36,7 @@ class Assumptions:
     unemployment: Unemployment | None = None  # It takes the place of dismissal_floor and the quit rate.
     displacement: LayoffCurve | None = None
     local_price_weight: float = 1.0  # In T12's deflator. National prices have the rest.
-    steady_state: bool = False  # For displacement under a long-run closure.
+    _steady_state: bool = False  # For displacement under usage_term's long-run closure. Not public.
 
     @property
     def options(self) -> Options:
@@ -45,7 +45,7 @@ class Assumptions:
             observed_unemployment=self.unemployment is not None,
             displacement=self.displacement is not None,
             national_prices=self.local_price_weight != 1,
-            steady_state=self.steady_state and self.displacement is not None,
+            steady_state=self._steady_state and self.displacement is not None,
         )
 
 

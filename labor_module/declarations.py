@@ -18,7 +18,7 @@ CAP_ADVICE = 'With hiring = "capped" under [labor], as in preset = "estimated", 
 def declare(b: pyo.Block, occupations: pyo.Set, regions: pyo.Set, options: Options) -> None:
     b.from_occupations = dimension("from_occupation", occupations)
     b.origins = dimension("origin", regions)
-    b.destinations = dimension("destination", regions, in_database="region")
+    b.destinations = dimension("destination", regions, _in_database="region")
     b.statuses = dimension("status", STATUSES)
     b.activities = dimension("status", ACTIVITIES)
     b.unemployed = dimension("status", UNEMPLOYED)

@@ -25,7 +25,7 @@ def national_total(m: pyo.Block, *sets: pyo.Set, doc: str, **facts: Any) -> Call
 
 def build(m: pyo.Block) -> None:
     m.occupations = dimension("occupation", m.labels["occupation"])
-    m.goods = dimension("industry", m.labels["industry"], in_database="good")
+    m.goods = dimension("industry", m.labels["industry"], _in_database="good")
     m.industries = dimension("industry", m.labels["industry"])
     m.regions = dimension("region", m.labels["region"])
     m.destinations = dimension("destination", m.labels["region"])

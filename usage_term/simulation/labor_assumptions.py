@@ -63,7 +63,7 @@ def labor_assumptions(scenario: Scenario, database: xr.Dataset) -> Assumptions:
         unemployment=_unemployment(scenario, database) if labor.unemployment == "observed" else None,
         displacement=LayoffCurve(labor.layoff_attrition, labor.layoff_spread) if by_industry else None,
         local_price_weight=labor.local_price_weight,
-        steady_state="long_run" in scenario.closure.names,
+        _steady_state="long_run" in scenario.closure.names,
     )
 
 

@@ -53,7 +53,7 @@ def resolve_schedules(
     scenario: Scenario, model: Model, fixed: Fixed, years: range, lookup: LabelLookup, others: Sequence[Change]
 ) -> Schedules:
     """`others` are the changes of the scenario's other shocks."""
-    shocks = {number: shock for number, shock in enumerate(scenario.shock, 1) if shock.is_schedule}
+    shocks = {number: shock for number, shock in enumerate(scenario.shock, 1) if shock._is_schedule}
     found, steps = Schedules(), []
     if not shocks:
         return found

@@ -71,7 +71,7 @@ def resolve_shocks(scenario: Scenario, model: Model, fixed: Fixed, years: range,
     changes = []
     selected: dict[str, tuple[str, Positions]] = {}  # A table names the same cells in many years.
     for number, listed in enumerate(scenario.shock, 1):
-        if listed.is_schedule:
+        if listed._is_schedule:
             continue
         for place, shock in rows_in_order(listed, f"{scenario._source}, shock {number}", lookup):
             if (key := f"{number} {shock.chosen}") not in selected:

@@ -26,7 +26,7 @@ def with_first_rows_only(scenario: Scenario) -> Scenario | None:
         ]
         if any(large):
             shocks = [with_table_read(shock, folder, "", _LONG_TABLE) for shock in scenario.shock]
-            if not any(shock.is_schedule for shock in shocks):  # A part of a schedule may be at fault by itself.
+            if not any(shock._is_schedule for shock in shocks):  # A part of a schedule may be at fault by itself.
                 return scenario.model_copy(update={"shock": list(map(_without_size, shocks))})
     return None
 
@@ -41,10 +41,10 @@ def telling_rows(scenario: Scenario) -> Scenario | None:
 
     Trying those first finds a fault in the millionth row as quickly as one in the first. None if no table is long.
     """
-    if all(len(shock.rows or ()) <= _LONG_TABLE or shock.is_schedule for shock in scenario.shock):
+    if all(len(shock.rows or ()) <= _LONG_TABLE or shock._is_schedule for shock in scenario.shock):
         return None
     shocks = [
-        shock.model_copy(update={"rows": _first_uses(shock.rows)}) if shock.rows and not shock.is_schedule else shock
+        shock.model_copy(update={"rows": _first_uses(shock.rows)}) if shock.rows and not shock._is_schedule else shock
         for shock in scenario.shock
     ]
     return scenario.model_copy(update={"shock": shocks})

@@ -24,7 +24,7 @@ _RATE_WITH_UNIT = re.compile(rf"(add|value)[ _(\[]*(in )?({IN_PERCENT.pattern}|p
 
 def read_shock_table(path: Path, shock: Shock, most: int | None) -> Table:
     """Rates in points come back as fractions under add and value, and count as having a percent sign."""
-    points = tuple(_IN_POINTS) if shock.is_tariff else ()
+    points = tuple(_IN_POINTS) if shock._is_tariff else ()
     names = [*LABELS, *_NUMBERS, *points]
     grid = read_grid(path, partial(header_fit, names), shock.sheet, most)
     header = max(grid.rows[:HEADER_SEARCH_ROWS], key=lambda row: header_fit(names, [row]), default=(0, []))[1]
@@ -33,7 +33,7 @@ def read_shock_table(path: Path, shock: Shock, most: int | None) -> Table:
         return bool(header_fit(columns, [(0, header)]))
 
     by_product = bool(shock.product) or has(*GOODS)
-    as_printed = shock.is_tariff and (by_product or bool(shock.partner) or has("partner", *points))
+    as_printed = shock._is_tariff and (by_product or bool(shock.partner) or has("partner", *points))
     if as_printed:
         header[:] = map(_with_unit_named, header)
     table = table_in(

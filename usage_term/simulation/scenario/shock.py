@@ -99,11 +99,11 @@ class Shock(FromTable, Selection):
     )
 
     @property
-    def is_tariff(self) -> bool:
+    def _is_tariff(self) -> bool:
         return _is_tariff(self.variable)
 
     @property
-    def is_schedule(self) -> bool:
+    def _is_schedule(self) -> bool:
         """Whether it gives rates by product or BEA industry. Its table must have been read."""
         return self.product is not None or any(key in row for row in (self.rows or ())[:1] for key in GOODS)
 
