@@ -222,11 +222,18 @@ def _peak_for_non_employment(jobs: Array, offers: Offers, carried: Array, given:
     return float(brentq(excess, peak, peak * factor, xtol=1e-12))
 
 
+def _steps_to_come(change: Array, last_change: Array) -> float:
+    """Near the end each change is a fixed fraction of the last, so their sum can be taken at once (Aitken)."""
+    now, before, overlap = (change**2).sum(), (last_change**2).sum(), (change * last_change).sum()
+    is_steady = before < 1e-6 and 0 < overlap < 0.99 * before and overlap**2 > 0.9999 * now * before
+    return float(before / (before - overlap)) if is_steady else 1.0
+
+
 def _stationary_state(jobs: Array, offers: Offers, carried: Array, assumptions: Assumptions) -> Values:
     """Iterate on the acceptance ratios, each time with the rate of entry that gives the highest one its target."""
     acceptance = np.full(jobs.shape, assumptions.peak_acceptance)
     pattern = np.broadcast_to(assumptions.entrant_pattern, jobs.shape)
-    step, change = 1.0, np.zeros(jobs.shape)
+    step, last_change = 1.0, np.zeros(jobs.shape)
     for _ in range(MAX_ITERATIONS):
         stocks = _Stocks(acceptance, offers, carried, assumptions, pattern)
         vacancies, outside = stocks.vacancies, [offers.outside_offers(part)[0] for part in stocks.category]
@@ -235,12 +242,13 @@ def _stationary_state(jobs: Array, offers: Offers, carried: Array, assumptions: 
         # An empty market counts for nothing, so it may have whatever entry keeps its own ratios in range.
         entry = np.where(jobs > 0, rate, np.maximum(rate, needed))
         competing, distant = offers.outside_offers(_at(entry, stocks.category))
-        last_change, change = change, vacancies / competing - acceptance
+        change = vacancies / competing - acceptance
         if not np.abs(change).max() > 1e-13:
             break
         if (change * last_change).sum() < -0.5 * (last_change**2).sum():  # The last step overshot.
             step /= 2
-        acceptance = acceptance + step * change
+        steps = _steps_to_come(change, last_change)
+        acceptance, last_change = acceptance + step * steps * change, change * (steps == 1)
     unemployment, stayers = _at(entry, stocks.unemployed), 1 - vacancies
     if not (np.abs(change).max() < 1e-12 and rate > 0 and min(unemployment.min(), stayers.min()) >= 0):
         raise CalibrationError(

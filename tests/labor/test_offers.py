@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import labor_module as labor
+from labor_module import calibration
 from labor_module.closeness import DISPLACED_WORKERS, PAPER_OCCUPATIONS, destination_shares
 from labor_module.offers import calibrate_offers, group_shares
 from tests.paper_formulas import EMPL, base_offer_shares, offers
@@ -46,6 +47,18 @@ def test_the_figures_quoted_in_section_4_5():
 def calibrated(jobs, **assumptions):
     benefit = np.outer([0.3, 0.2], np.ones(jobs.shape[1]))
     return labor.calibrate(jobs, np.ones(jobs.shape), 0.2 + 0 * jobs, benefit, labor.Assumptions(**assumptions))
+
+
+@pytest.mark.parametrize("mobility", [0.0, 0.02])
+def test_the_base_year_is_the_one_that_plain_iteration_reaches(mobility, monkeypatch):
+    jobs, given = np.random.default_rng(0).uniform(1, 50, (5, 4)), labor.Mobility(location_mobility=mobility)
+    rounds, summed = [], calibration._steps_to_come
+    monkeypatch.setattr(calibration, "_steps_to_come", lambda *changes: rounds.append("quick") or summed(*changes))
+    quick = calibrated(jobs, mobility=given)
+    monkeypatch.setattr(calibration, "_steps_to_come", lambda *changes: rounds.append("plain") or 1.0)
+    for name, values in calibrated(jobs, mobility=given).items():
+        np.testing.assert_allclose(quick[name], values, rtol=1e-10, atol=1e-12, err_msg=name)
+    assert rounds.count("quick") < rounds.count("plain")
 
 
 def block_system(jobs, values):
