@@ -7,6 +7,7 @@ import pyomo.core as pyo
 import xarray as xr
 
 from cge_declarations import parameter, positive, real
+from usage_term.arrays import ratio
 from usage_term.core.ces import declare_elasticity, elasticity_values, price_index, shares
 from usage_term.core.parameters import CoreParameters
 from usage_term.database.grouping.naming import name_in_sentence
@@ -93,14 +94,16 @@ def warnings(dataset: xr.Dataset) -> list[str]:
 
 
 def _baseline_drift(dataset: xr.Dataset) -> list[str]:
-    baseline = dataset.sel(case="baseline")
-    spending, people = baseline.private_consumption, baseline.workforce.sum("occupation")
-    relative = (spending / spending.sum("region")) / (people / people.sum("region"))
-    drift = (relative.isel(year=-1) / relative.isel(year=0) - 1).to_series()
-    if not abs(drift).max() > NOTABLE_DRIFT:
+    spending, people = (  # By year and region, and in NumPy, since every case of a sweep comes here.
+        array.variable.transpose("case", "year", "region", ...).values[0]
+        for array in (dataset.private_consumption, dataset.workforce.sum("occupation"))
+    )
+    relative = (spending / spending.sum(1, keepdims=True)) / (people / people.sum(1, keepdims=True))
+    drift = ratio(relative[-1] - relative[0], relative[0])
+    region = np.abs(drift).argmax()
+    if not abs(drift[region]) > NOTABLE_DRIFT:
         return []
-    region = abs(drift).idxmax()
-    name = name_in_sentence(dataset, "region", region)
+    name = name_in_sentence(dataset, "region", dataset.region.values[region])
     return [
         f"In the baseline, consumption per person in {name} moves {drift[region]:+.0%} against the nation's by "
         f"{dataset.year.values[-1]}. Federal purchases follow it in this model, which can feed on itself where they "

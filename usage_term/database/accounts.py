@@ -1,4 +1,7 @@
-"""Totals of a database, and the balances that must hold between them."""
+"""Totals of a database, and the balances that must hold between them.
+
+Arrays of one database have the same labels. Adding a `variable` skips xarray's slow check of that.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -28,7 +31,7 @@ class Payment:
     field: str
     payer: Account
     payee: Account
-    amounts: xr.DataArray
+    amounts: xr.Variable
 
 
 def payments(database: xr.Dataset) -> Iterator[Payment]:
@@ -37,18 +40,24 @@ def payments(database: xr.Dataset) -> Iterator[Payment]:
         if name not in database or field.payer is None or field.payee is None:
             continue
         if isinstance(field.payee, Account):
-            yield Payment(name, field.payer, field.payee, database[name])
+            yield Payment(name, field.payer, field.payee, database.variables[name])
         else:
             for source, seller in field.payee.items():
-                yield Payment(name, field.payer, seller, database[name].sel(source=source, drop=True))
+                position = database.indexes["source"].get_loc(source)
+                yield Payment(name, field.payer, seller, database.variables[name].isel(source=position))
 
 
 def _account_total(database: xr.Dataset, account: Account, entries: list[tuple[Account, Payment]]) -> xr.DataArray:
     total = np.zeros([database.sizes[dim] for dim in account.dims])
     for party, payment in entries:
         if party.name == account.name:
-            total += summed_to(payment.amounts, party.dims).transpose(*party.dims).values
-    return xr.DataArray(total, {dim: database[dim] for dim in account.dims}, account.dims)
+            others = [dim for dim in payment.amounts.dims if dim not in party.dims]
+            total += payment.amounts.sum(others, skipna=False).transpose(*party.dims).values
+    return xr.DataArray(total, _coordinates(database, account.dims), account.dims)
+
+
+def _coordinates(database: xr.Dataset, dims: Sequence[str]) -> xr.Coordinates:
+    return xr.Coordinates({dim: database.variables[dim] for dim in dims}, {dim: database.xindexes[dim] for dim in dims})
 
 
 def paid_by(database: xr.Dataset, account: Account) -> xr.DataArray:
@@ -66,7 +75,7 @@ def value_added(database: xr.Dataset) -> xr.DataArray:
 
 def costs(database: xr.Dataset) -> xr.DataArray:
     """The value of output by industry and region, from what was paid to make it."""
-    return _total(database.intermediate_use, "source", "good") + value_added(database)
+    return _total(database.intermediate_use, "source", "good") + value_added(database).variable
 
 
 def sales(database: xr.Dataset) -> xr.DataArray:
@@ -76,14 +85,14 @@ def sales(database: xr.Dataset) -> xr.DataArray:
 
 def final_use(database: xr.Dataset) -> xr.DataArray:
     """Households', government's and investors' purchases by source, good and region."""
-    return database.household_use + database.government_use + database.investment_use
+    return database.household_use + database.variables["government_use"] + database.variables["investment_use"]
 
 
 def total_use(database: xr.Dataset) -> xr.DataArray:
     """All users' purchases by source, good and region."""
     if "total_use" in database:  # A master's detail has this sum in place of intermediate_use, which is too large.
         return database.total_use
-    return _total(database.intermediate_use, "industry") + final_use(database)
+    return _total(database.intermediate_use, "industry") + final_use(database).variable
 
 
 def imports(database: xr.Dataset) -> xr.DataArray:
@@ -93,7 +102,7 @@ def imports(database: xr.Dataset) -> xr.DataArray:
 
 def regional_gdp(database: xr.Dataset) -> xr.DataArray:
     """GDP from incomes; duty counts where the import is used."""
-    return _total(value_added(database), "industry") + _total(database.import_duty, "good")
+    return _total(value_added(database), "industry") + _total(database.import_duty, "good").variable
 
 
 def expenditure_gdp(database: xr.Dataset) -> float:

@@ -288,16 +288,14 @@ def assemble(
         for dim, members in labels_by_dimension(labels).items()
         if dim in used or dim in labels or DIMENSIONS[dim].required
     }
-    database = xr.Dataset(
-        coords=coords,
-        attrs={"format_version": FORMAT_VERSION, "name": "", "aggregation": "", "currency": "USD", **attributes},
-    )
+    variables = {}
     for name, values in present.items():
         field = FIELDS[name]
         shape = [len(coords[dim]) for dim in field.dims]
         full = values if name in uncopied else np.broadcast_to(values, shape).astype(float, order="C")
-        database[name] = (field.dims, full, {"units": field.units, "long_name": field.description})
-    return database
+        variables[name] = (field.dims, full, {"units": field.units, "long_name": field.description})
+    unnamed = {"format_version": FORMAT_VERSION, "name": "", "aggregation": "", "currency": "USD"}
+    return xr.Dataset(coords=coords, attrs=unnamed | attributes).assign(variables)
 
 
 def sets_of(database: xr.Dataset) -> dict[str, list[str]]:
@@ -356,7 +354,7 @@ def checksum(database: xr.Dataset) -> str:
     """A digest of labels and numbers that does not depend on the file they came from."""
     digest = hashlib.sha256()
     for name in sorted(map(str, database.variables)):
-        values = database[name].values
+        values = database.variables[name].values
         digest.update(name.encode())
         if values.dtype.kind == "f":
             flat = values.reshape(-1)

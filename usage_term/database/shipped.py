@@ -1,6 +1,7 @@
 """The shipped databases and aggregations."""
 
 from collections.abc import Mapping, Sequence
+from functools import cache
 
 import xarray as xr
 
@@ -26,7 +27,12 @@ def load_database(name: str = "us2013", aggregation: str = "paper") -> xr.Datase
 
 
 def load_master(name: str = "us2013") -> xr.Dataset:
-    return read_master(DATA / f"{DATABASES[find_label(name, DATABASES, 'database', 'database name')]}.nc")
+    return _shipped_master(DATABASES[find_label(name, DATABASES, "database", "database name")]).copy(deep=True)
+
+
+@cache
+def _shipped_master(name: str) -> xr.Dataset:
+    return read_master(DATA / f"{name}.nc")
 
 
 def checked_aggregate(master: xr.Dataset, aggregation: Aggregation) -> xr.Dataset:

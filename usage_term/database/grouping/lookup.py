@@ -173,9 +173,9 @@ class LabelLookup:
         shares = self._dataset[_SHARES[kind]].transpose(..., kind)
         counties = listed_groups(self._dataset.attrs.get("members", ""), "counties")
         states = official_members()["region"]
-        groups = {}
-        for label, column in zip(labels_of(self._dataset, kind), shares.values.T, strict=True):
-            held = dict(zip(labels_of(self._dataset, str(shares.dims[0])), column, strict=True))
+        groups, codes = {}, labels_of(self._dataset, str(shares.dims[0]))
+        for label, column in zip(labels_of(self._dataset, kind), shares.values.T.tolist(), strict=True):
+            held = dict(zip(codes, column, strict=True))
             listed = [f"{states.select(county[:2])[0]} {county}" for county in counties.get(label, [])]
             parts = (
                 listed if kind == "region" and listed else [f"{code} part" for code in held if 0 < held[code] < _WHOLE]
