@@ -1,5 +1,6 @@
 """Solve a square system with Ipopt: our residuals and Jacobian as constraints, and no objective."""
 
+from collections.abc import Mapping
 from importlib import import_module
 from threading import Lock
 from typing import Any
@@ -11,7 +12,7 @@ from usage_term.arrays import Array
 from usage_term.solver.solve import MethodFailed
 from usage_term.solver.system import Problem, largest
 
-OPTIONS: dict[str, str | int | float] = {
+OPTIONS: dict[str, object] = {
     "option_file_name": "",  # Otherwise Ipopt obeys any ipopt.opt in the working folder.
     "print_level": 0,
     "sb": "yes",
@@ -24,6 +25,14 @@ OPTIONS: dict[str, str | int | float] = {
     # The regional totals make a few rows dense, which this ordering (QAMD) sets aside.
     "mumps_pivot_order": 6,
     "mumps_permuting_scaling": 0,
+}
+# With a trace of regularization MUMPS can do without pivoting, scaling and refinement, which take half of its time.
+QUICK: dict[str, object] = {
+    "perturb_always_cd": "yes",
+    "jacobian_regularization_value": 1e-13,
+    "mumps_pivtol": 0.0,
+    "mumps_scaling": 0,
+    "fast_step_computation": "yes",
 }
 HOW_TO_GET = "To get it, use Python 3.13 or earlier on Linux, x86 Windows or Apple silicon, or conda-forge's cyipopt."
 # Ipopt's return codes. After the first kind a smaller step in the shock may succeed; after the second nothing will.
@@ -86,8 +95,9 @@ class _Callbacks:
         return self.problem.system.pattern.rows, self.problem.system.pattern.columns
 
     def jacobian(self, vector: Array) -> Array:
-        if self.best_residual <= self.target:  # Ipopt asks once more before it lets us stop.
-            return np.zeros(len(self.problem.system.pattern.rows))
+        if self.best_residual <= self.target:  # Ipopt asks once more before it lets us stop, unless we refuse.
+            self.iterations += 1
+            raise self._undefined
         entries: Array = self.problem.jacobian(vector).data
         if not np.isfinite(entries).all():
             raise self._undefined
@@ -106,26 +116,36 @@ class _Callbacks:
         return self.best_residual > self.target and not restoring
 
 
+def _attempt(problem: Problem, start: Array, target: float, options: Mapping[str, object]) -> tuple[_Callbacks, int]:
+    """What one run of Ipopt found, and its status."""
+    import cyipopt
+
+    callbacks, size = _Callbacks(problem, start, target), problem.system.size
+    with _one_at_a_time:
+        solver = cyipopt.Problem(n=size, m=size, problem_obj=callbacks, cl=np.zeros(size), cu=np.zeros(size))
+        try:
+            for option, value in options.items():
+                solver.add_option(option, value)
+            return callbacks, solver.solve(start)[1]["status"]
+        finally:
+            solver.close()
+
+
 class Ipopt:
     name = "ipopt"
     last_failure = ""  # How the last attempt that missed its target ended.
+    _is_careful = False  # From the first time that the QUICK options fail.
 
     def __call__(self, problem: Problem, start: Array, target: float) -> tuple[Array, int]:
         """The best point found, and the iterations taken. The caller judges it by its residuals."""
         if reason := why_unavailable():  # A sweep's worker may lack what its client has.
             raise MethodFailed(f"{reason}. {HOW_TO_GET}")
-        import cyipopt
-
-        callbacks, size = _Callbacks(problem, start, target), problem.system.size
-        with _one_at_a_time:
-            solver = cyipopt.Problem(n=size, m=size, problem_obj=callbacks, cl=np.zeros(size), cu=np.zeros(size))
-            try:
-                for option, value in OPTIONS.items():
-                    solver.add_option(option, value)
-                status = solver.solve(start)[1]["status"]
-            finally:
-                solver.close()
+        callbacks, status = _attempt(problem, start, target, OPTIONS | ({} if self._is_careful else QUICK))
         if callbacks.best_residual > target:
+            if not self._is_careful:
+                self._is_careful = True
+                vector, iterations = self(problem, start, target)
+                return vector, callbacks.iterations + iterations
             if status in _BROKE_DOWN:
                 raise MethodFailed(
                     f"Ipopt broke down: {_BROKE_DOWN[status]} (status {status}). The scenario may well have a "
