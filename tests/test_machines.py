@@ -1,5 +1,6 @@
 """Machines unlike ours: without Ipopt, in a container or a SLURM job, and with threads."""
 
+import subprocess
 import sys
 import tomllib
 from concurrent.futures import ThreadPoolExecutor
@@ -128,7 +129,7 @@ def overlapping(within, look):
 
 def test_overlapping_calls_keep_one_thread_and_give_the_users_number_back():
     def counts():
-        ours = {pool["filepath"] for pool in threads._pools().info()}
+        ours = {pool["filepath"] for pool in threads._pools("cyipopt" in sys.modules).info()}
         return [pool["num_threads"] for pool in threadpool_info() if pool["filepath"] in ours]
 
     counts()  # Loads the libraries.
@@ -136,6 +137,20 @@ def test_overlapping_calls_keep_one_thread_and_give_the_users_number_back():
         before = counts()
         assert set(overlapping(threads.in_one_thread, counts)) <= {1}
         assert counts() == before
+
+
+@pytest.mark.ipopt
+def test_ipopts_own_library_is_held_to_one_thread_though_it_loads_late():
+    script = """
+from threadpoolctl import threadpool_info, threadpool_limits
+from usage_term.threads import in_one_thread
+most = in_one_thread(lambda: max(pool["num_threads"] for pool in threadpool_info()))
+most()
+import cyipopt
+threadpool_limits(2)
+print(most())
+"""
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "1\n"
 
 
 def test_overlapping_charts_keep_our_style_and_give_the_users_back():

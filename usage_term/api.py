@@ -136,9 +136,13 @@ def run_experiment(
     solvers: list[str],
     baseline: Iterable[Solution] | None = None,
     progress: Progress | None = None,
+    parts: bool = True,
 ) -> Results:
-    """`baseline` is one that was solved before, for the same model, trends and baseline closure."""
-    recorder = Recorder(experiment)
+    """`baseline` is one that was solved before, for the same model, trends and baseline closure.
+
+    `parts` are those that `explain` adds up, which callers of many runs do without.
+    """
+    recorder = Recorder(experiment, parts)
     try:
         for year in both_cases(experiment, baseline or baseline_years(experiment, solvers), solvers):
             recorder.add(*year)

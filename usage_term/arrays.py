@@ -8,5 +8,5 @@ Array = NDArray[np.float64]
 
 def ratio(numerator: Array, denominator: Array, otherwise: float = 0.0) -> Array:
     """Division that gives `otherwise` where the denominator is zero."""
-    result = np.full(np.broadcast_shapes(np.shape(numerator), np.shape(denominator)), otherwise)
+    result = np.full(np.broadcast(numerator, denominator).shape, otherwise)
     return np.divide(numerator, denominator, out=result, where=denominator != 0)

@@ -3,6 +3,7 @@
 Where a second thread pays, we divide the work ourselves, in a way that does not depend on the machine.
 """
 
+import sys
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
@@ -18,8 +19,9 @@ Result = TypeVar("Result")
 
 
 @cache
-def _pools() -> ThreadpoolController:
-    import_module("scipy.linalg")  # The controller knows only the libraries that are loaded.
+def _pools(has_ipopt: bool) -> ThreadpoolController:
+    """The controller knows only the libraries that are loaded, and Ipopt brings its own."""
+    import_module("scipy.linalg")
     return ThreadpoolController()
 
 
@@ -32,7 +34,7 @@ class _SharedLimit:
         self._first: Any = None
 
     def __enter__(self) -> None:
-        pools = _pools()
+        pools = _pools("cyipopt" in sys.modules)
         with self._lock:
             limit = pools.limit(limits=1)  # Every time, since OpenMP keeps a limit for each thread.
             if not self._calls:

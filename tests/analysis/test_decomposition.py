@@ -95,7 +95,7 @@ def test_the_command(command, tmp_path):
 
 
 def test_a_part_without_a_solution_keeps_the_whole_scenarios_results(parts, monkeypatch):
-    def solve(experiment, solvers, baseline):
+    def solve(experiment, solvers, baseline, **options):
         if len({change.shock for change in experiment.changes}) < len(experiment.scenario.shock):
             raise SolveError("2014 did not converge.")
         return parts.results

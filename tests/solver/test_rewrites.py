@@ -119,6 +119,25 @@ def test_rewritten_formulas_keep_their_values_and_slopes(precision):
             assert np.abs((found - slope) / residuals).max() < precision, seed
 
 
+def test_a_system_for_other_parameters_is_what_compiling_again_would_give(precision):
+    def numbers(system, values):
+        problem, point = Problem(system, values), system.unknowns(values)
+        sides = [problem.solved(point).right_side(rule) for rule in system.templates.equations.values()]
+        slopes = problem.jacobian(point).toarray(), problem.linearized(point)(np.ones(system.size))
+        return [problem.residuals(point), *sides, *slopes]
+
+    refused = 0
+    for seed in range(8):
+        system, values = random_system(seed)
+        before, parameters = numbers(system, values), system.templates.parameters
+        other = values | {name: np.asarray(values[name] ** 1.5) for name in parameters}  # Ones stay ones.
+        fresh = System(system.templates, LABELS, other, system.fixed)
+        np.testing.assert_equal(numbers(system.for_parameters(other), other), numbers(fresh, other))
+        np.testing.assert_equal(numbers(system, values), before)
+        refused += system.for_parameters(values | {name: np.ones_like(values[name]) for name in parameters}) is None
+    assert refused == 8
+
+
 def test_pools_keep_the_effect_of_a_uniform_change_and_speed_gmres(monkeypatch):
     monkeypatch.setattr(derivatives, "LINKED_FROM", 1)
     experiment = prepared(random_economy(6, 6, 3), elasticities={"armington": 2})

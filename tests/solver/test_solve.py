@@ -82,6 +82,23 @@ def test_ipopts_status_is_told_and_a_breakdown_is_not_blamed_on_the_model(monkey
     assert solve(fields(), wanted, KNOWN, [Ipopt(), Newton("places")]).method == "newton"
 
 
+@pytest.mark.ipopt
+def test_ipopt_turns_to_its_careful_options_when_the_quick_ones_fail(monkeypatch):
+    wanted = KNOWN | {"area": np.array([9.0, 16.0])}
+    quick = solve(fields(), wanted, KNOWN, [Ipopt()])
+    monkeypatch.setitem(ipopt.QUICK, "max_iter", 0)
+    careful = solve(fields(), wanted, KNOWN, [Ipopt()])
+    assert careful.values["fence"] == pytest.approx(28, abs=1e-9)
+    assert careful.iterations == quick.iterations == 6  # Heron's method from 1 to the root of 16, to 1e-10
+
+
+@pytest.mark.parametrize(("favorite", "iterations"), [(3.0001, 2), (3.1, 0), (np.nan, 0)])
+def test_a_favorite_start_is_taken_only_if_it_is_near(favorite, iterations):
+    system, wanted = fields(), KNOWN | {"area": np.array([9.0, 16.0])}
+    exact, near = (system.unknowns(KNOWN | {"side": np.array([side, 4.0])}) for side in (3.0, favorite))
+    assert solve(system, wanted, KNOWN, [Newton("places")], [exact], [near]).iterations == iterations
+
+
 def test_a_swap_between_a_block_and_the_border():
     system = fields(fence=True, area=[True, False])
     solution = solve(system, KNOWN | {"fence": np.array(12.0)}, KNOWN, [Newton("places")])

@@ -157,7 +157,7 @@ def decompose(experiment: Experiment, solvers: list[str], progress: Progress | N
     whole: Results | None = None
     for done, (members, subset) in enumerate(subsets.items(), 1):
         try:
-            results = run_experiment(subset, solvers, baseline)
+            results = run_experiment(subset, solvers, baseline, parts=whole is None)
         except SolveError as error:
             if whole:  # The error carries the whole scenario's results, never a part that could be taken for them.
                 error.args, error.results = (f"{error} {_regroup(members)}",), whole

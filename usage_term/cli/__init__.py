@@ -8,9 +8,11 @@ from collections.abc import Sequence
 
 from usage_term.cli import commands
 from usage_term.cli.app import app, stderr
-from usage_term.cli.startup import import_lightly, reuse_memory
 from usage_term.errors import InputError, SolveError
 from usage_term.processes import allow_second_process
+from usage_term.startup import do_without_dask, import_lightly, reuse_memory
+
+_SOLVING = ("run", "sweep", "compare", "decompose", "multipliers", "check", "replicate")
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -18,11 +20,12 @@ def main(arguments: Sequence[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # A pipe's code page may lack a letter of some label.
             stream.reconfigure(errors="replace")
-    # A light start shuts out Dask, which the reruns of --uncertainty need.
-    if arguments is None and sys.argv[1:2] == ["run"] and not {"-h", "--help", "--uncertainty"} & set(sys.argv):
-        reuse_memory()
-        import_lightly()
-        allow_second_process()
+    if arguments is None and sys.argv[1:] and sys.argv[1] in _SOLVING and not {"-h", "--help"} & set(sys.argv):
+        if sys.argv[1] == "run" and "--uncertainty" not in sys.argv:  # Its reruns need Dask.
+            reuse_memory()
+            do_without_dask()
+            allow_second_process()
+        import_lightly("usage_term.api")
     for module in pkgutil.iter_modules(commands.__path__):
         importlib.import_module(f"{commands.__name__}.{module.name}")
     try:

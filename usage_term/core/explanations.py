@@ -5,7 +5,8 @@ costs, without declaring it `part_of` output or price, is left over and is shown
 """
 
 from collections.abc import Callable
-from functools import partial
+from dataclasses import replace
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -14,10 +15,11 @@ import pyomo.core as pyo
 from cge_declarations import report
 from usage_term.arrays import Array, ratio
 from usage_term.core.trade import FINAL_USERS, weighted_demand
-from usage_term.modeling.reporting import Year
+from usage_term.modeling.reporting import Year, once
 from usage_term.solver.outline import set_aside
 
 Formula = Callable[[Year], Array]
+_SLICE = 50_000  # Cells. Arrays over goods, industries and regions are too large for the processor's cache.
 
 
 def build(m: pyo.Block) -> None:
@@ -79,7 +81,7 @@ def _costs(m: pyo.Block) -> None:
         def level(year: Year) -> Array:
             if year.values is year.baseline_values:
                 return np.zeros(())
-            costs = _Costs(year)
+            costs = once(_Costs, year)
             return costs.moved("price").mean() * log_change(costs)
 
         report(
@@ -87,10 +89,10 @@ def _costs(m: pyo.Block) -> None:
             weight="output", is_balance=True, part_of="price", internal=True, omit_if_all=0.0,
         )  # fmt: skip
 
-    cost("domestic_inputs", "Domestic inputs", lambda costs: costs.inputs(imported=False))
-    cost("imported_inputs", "Imported inputs, with their tariffs", lambda costs: costs.inputs(imported=True))
-    cost("labor", "Wages", lambda costs: costs.labor_weight() * costs.moved("labor_price").log_change)
-    cost("capital", "Return on capital", lambda costs: costs.capital_weight() * costs.moved("rental").log_change)
+    cost("domestic_inputs", "Domestic inputs", lambda costs: costs.inputs[0])
+    cost("imported_inputs", "Imported inputs, with their tariffs", lambda costs: costs.inputs[1])
+    cost("labor", "Wages", lambda costs: costs.labor_weight * costs.moved("labor_price").log_change)
+    cost("capital", "Return on capital", lambda costs: costs.capital_weight * costs.moved("rental").log_change)
     if m.component("resources") is not None:
         cost("rent", "Rent of land and reserves", _Costs.rents)
     cost("tax", "Taxes on production", lambda costs: -costs.moved(lambda year: 1 - year["production_tax"]).log_change)
@@ -116,44 +118,47 @@ class _Costs:
     """
 
     def __init__(self, year: Year) -> None:
-        self.year = year
+        self.year = replace(year)  # A copy, since `year` keeps this object, and a circle of references is freed late.
         self.factor_power = 1 - year["factor_elasticity"][:, None]
+        cases, has_none = (year.baseline, year), ~year["input_share"].any(0)
+        prices = [np.einsum("gir,gir->ir", case["input_share"], case["input_price"]) + has_none for case in cases]
+        inputs = [price / case["input_productivity"] for price, case in zip(prices, cases, strict=True)]
+        factors = [case["factor_share"] * case["factor_price"] for case in cases]
+        self._unit_cost = _Move(*(~has_none * cost + rest for cost, rest in zip(inputs, factors, strict=True))).mean()
+        self._input_price = _Move(*prices).mean()
+        self._input_weight = ~has_none * _Move(*inputs).mean() / self._unit_cost
 
     def moved(self, what: str | Formula) -> _Move:
         cases = (self.year.baseline, self.year)
         return _Move(*(case[what] if isinstance(what, str) else what(case) for case in cases))
 
-    @staticmethod
-    def _input_prices(year: Year) -> Array:
-        return np.asarray(np.einsum("gir,gir->ir", year["input_share"], year["input_price"]))
-
-    def _unit_cost(self, year: Year) -> Array:
-        return self._input_prices(year) / year["input_productivity"] + year["factor_share"] * year["factor_price"]
-
-    def _input_weights(self) -> tuple[Array, Array]:
-        """The inputs' share of costs, and the mean of their prices."""
-        has_none = ~self.year["input_share"].any(0)
-        prices = self.moved(lambda year: self._input_prices(year) + has_none)
-        cost = self.moved(lambda year: (self._input_prices(year) + has_none) / year["input_productivity"])
-        return ~has_none * cost.mean() / self.moved(self._unit_cost).mean(), prices.mean()
-
-    def inputs(self, imported: bool) -> Array:
+    @cached_property
+    def inputs(self) -> Array:
+        """The parts of domestic and of imported inputs."""
         year, power = self.year, 1 - self.year["armington_elasticity"][:, None]
-        share = year["industry_import_share"] if imported else 1 - year["industry_import_share"]
-        source, mix = self.moved("landed_price" if imported else "domestic_price"), self.moved("input_price")
-        spent = year["input_share"] * share * mix.mean() / mix.mean(power[..., None])
-        weight, prices = self._input_weights()
-        return np.asarray(weight / prices * np.einsum("gir,gr->ir", spent, source.mean(power) * source.log_change))
+        domestic, imported = (
+            source.mean(power) * source.log_change for source in map(self.moved, ("domestic_price", "landed_price"))
+        )
+        parts, width = np.zeros((2, *self._unit_cost.shape)), max(1, _SLICE // self._unit_cost.size)
+        for goods in (slice(start, start + width) for start in range(0, len(power), width)):
+            mix = _Move(year.baseline["input_price"][goods], year["input_price"][goods])
+            spent = year["input_share"][goods] * mix.mean() / mix.mean(power[goods, None])
+            abroad = spent * year["industry_import_share"][goods]
+            parts[0] += np.einsum("gir,gr->ir", spent - abroad, domestic[goods])
+            parts[1] += np.einsum("gir,gr->ir", abroad, imported[goods])
+        return np.asarray(self._input_weight / self._input_price * parts)
 
     def _factor_weight(self, share: Array, price: str | Formula) -> Array:
         bundle = self.moved("factor_price")
-        of_costs = self.year["factor_share"] * bundle.mean() / self.moved(self._unit_cost).mean()
+        of_costs = self.year["factor_share"] * bundle.mean() / self._unit_cost
         return of_costs * share * self.moved(price).mean(self.factor_power) / bundle.mean(self.factor_power)
 
+    @cached_property
     def labor_weight(self) -> Array:
         share = 1 - self.year["capital_share"]
         return self._factor_weight(share, lambda year: year["labor_price"] / year["labor_efficiency"])
 
+    @cached_property
     def capital_weight(self) -> Array:
         share = self.year["capital_share"] * self.year.values.get("made_capital_share", 1.0)
         return self._factor_weight(share, lambda year: year["rental"] / year["capital_efficiency"])
@@ -165,8 +170,8 @@ class _Costs:
     def productivity(self) -> Array:
         weights = {
             "productivity": np.ones(()),
-            "input_productivity": self._input_weights()[0],
-            "labor_efficiency": self.labor_weight(),
-            "capital_efficiency": self.capital_weight(),
+            "input_productivity": self._input_weight,
+            "labor_efficiency": self.labor_weight,
+            "capital_efficiency": self.capital_weight,
         }
         return -np.asarray(sum(weight * self.moved(name).log_change for name, weight in weights.items()))

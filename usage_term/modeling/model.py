@@ -1,6 +1,6 @@
 """A list of modules, calibrated to one database."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -28,6 +28,7 @@ class Model:
     structure: Structure
     flows: Benchmark
     values: Values
+    compile: Callable[[Templates, Labels, Values, Fixed], System] = System
     _summed: dict[tuple[str, tuple[str, ...]], Array] = field(default_factory=dict, repr=False)
 
     @property
@@ -66,9 +67,8 @@ class Model:
         return {name: np.full(self.values[name].shape, each.fixed) for name, each in self.templates.variables.items()}
 
     def system(self, fixed: Fixed, baseline: bool = False) -> System:
-        return System(
-            self.structure.baseline_templates if baseline else self.templates, self.labels, self.values, fixed
-        )
+        templates = self.structure.baseline_templates if baseline else self.templates
+        return self.compile(templates, self.labels, self.values, fixed)
 
     def is_users(self, name: str) -> bool:
         """Whether an extension declared it."""
@@ -96,7 +96,9 @@ def calibrate(
     modules: Sequence[Module], database: xr.Dataset, parameters: Mapping[str, float] | None = None, place: str = ""
 ) -> Model:
     """`parameters` are the user's values for extensions' parameters, and `place` is where they were given."""
-    members = tuple((str(dim), tuple(map(str, labels.values))) for dim, labels in database.coords.items())
+    members = tuple(
+        (str(dim), tuple(map(str, each.values.tolist()))) for dim, each in database.coords.variables.items()
+    )
     structure, base = structure_of(tuple(module.build for module in modules), members), Benchmark(database)
     declared = {**structure.templates.parameters, **structure.templates.variables}
     base.values = {name: _shaped(each.initial, name, structure, "") for name, each in declared.items()}

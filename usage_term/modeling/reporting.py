@@ -1,11 +1,10 @@
 """From the model's solved values to the levels that a run reports, as their declarations say."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
 
 import numpy as np
-import xarray as xr
 
 from cge_declarations import Report
 from cge_declarations.records import INDEX, MONEY, VOLUME
@@ -14,6 +13,8 @@ from usage_term.database import schema
 from usage_term.modeling.benchmark import Benchmark
 from usage_term.modeling.model import Model
 from usage_term.solver.graph import Values
+
+Shared = TypeVar("Shared")
 
 
 @dataclass(frozen=True)
@@ -25,19 +26,29 @@ class Year:
     base: Benchmark
     elapsed: int
     previous: "Year | None" = None  # Of the same case. The base year has none, nor has `baseline` or `previous`.
+    _shared: dict[object, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def __getitem__(self, name: str) -> Array:
         return self.values[name]
 
     @property
     def baseline(self) -> "Year":
-        return replace(self, values=self.baseline_values, previous=None)
+        return Year(self.baseline_values, self.baseline_values, self.base, self.elapsed)
 
 
-def reports_for(model: Model, recorded: Iterable[str] = ()) -> list[Report]:
+def once(work: Callable[[Year], Shared], year: Year) -> Shared:
+    """What several results of one year have in common."""
+    if work not in year._shared:
+        year._shared[work] = work(year)
+    shared: Shared = year._shared[work]
+    return shared
+
+
+def reports_for(model: Model, recorded: Iterable[str], parts: bool) -> list[Report]:
     """What every run reports, then the variables that this one shocks, swaps or finds, as the model has them."""
     structure = model.structure
-    return [*structure.reports.values(), *(structure.as_report(n) for n in recorded if n not in structure.reports)]
+    reports = [*structure.reports.values(), *(structure.as_report(n) for n in recorded if n not in structure.reports)]
+    return [report for report in reports if parts or not report.declaration.part_of]
 
 
 def units_of(report: Report, model: Model) -> str:
@@ -59,10 +70,11 @@ def filled(units: str, base_year: object, currency: str) -> str:
 
 
 def levels_of(report: Report, year: Year, model: Model) -> Array:
-    level = year[report.level] if isinstance(report.level, str) else report.level(year)
+    """They may need broadcasting to the report's sets."""
+    level: Array = year[report.level] if isinstance(report.level, str) else report.level(year)
     if (flow := report.declaration.measured_in) and not (report.chained and year.previous):
         level = level * model.flow(flow, report.sets)
-    return np.broadcast_to(level, model.structure.shape(report.sets))
+    return level
 
 
 class Levels:
@@ -87,8 +99,8 @@ class Levels:
             self._previous[case] = replace(year, previous=None)
         self._elapsed += 1
 
-    def dataset(self) -> xr.Dataset:
-        """Of the years added so far."""
+    def variables(self) -> tuple[dict[str, Any], dict[str, Any]]:
+        """Of the years added so far, with their labels, as an xarray Dataset takes them."""
         model, variables = self._model, dict[str, Any]()
         for report, levels in zip(self._reports, self._levels, strict=True):
             leading, levels = ([], levels) if report.constant else (["case", "year"], levels[:, : self._elapsed])
@@ -96,9 +108,7 @@ class Levels:
                 levels = levels.cumsum(1) if report.cumulative else levels.cumprod(1) if report.chained else levels
                 variables |= _variables(report, leading, levels, model)
         dims = {dim for each in variables.values() for dim in each[0]}
-        return xr.Dataset(
-            variables, {dim: list(labels) for dim, labels in model.structure.coordinates.items() if dim in dims}
-        )
+        return variables, {dim: list(labels) for dim, labels in model.structure.coordinates.items() if dim in dims}
 
 
 def _variables(report: Report, leading: list[str], levels: Array, model: Model) -> dict[str, Any]:

@@ -63,7 +63,8 @@ def _require_solved(model: Model, system: System, solved: Solved, place: str) ->
         )
     for name, report in model.structure.reports.items():
         try:
-            levels_of(report, Year(solved, solved, model.flows, 0), model)
+            levels = levels_of(report, Year(solved, solved, model.flows, 0), model)
+            np.broadcast_to(levels, model.structure.shape(report.sets))
         except Exception as error:
             raise InputError(f"{place_of(error)}{place} cannot report {name}: {describe_error(error)}.") from error
     for name, gap in identity_gaps(solved, model).items():

@@ -61,6 +61,7 @@ class Structure:
         }
         self.reports = {name: self.as_report(name) for name, each in self.declarations.items() if each.report}
         self.reports |= {each.name: each for block in outline.block_data_objects() for each in reports_of(block)}
+        self._facts: dict[str, dict[str, Any]] = {}
         self._require_consistent()
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -81,11 +82,14 @@ class Structure:
         return tuple(self.dimensions[members].name for members in sets)
 
     def shape(self, sets: Sequence[str]) -> tuple[int, ...]:
-        return tuple(len(self.labels[members]) for members in sets)
+        return tuple([len(self.labels[members]) for members in sets])
 
-    def having(self, fact: str) -> dict[str, Any]:
+    def having(self, fact: str) -> Mapping[str, Any]:
         """The variables and named expressions whose declaration gives this fact, each with its value."""
-        return {name: value for name, each in self.declarations.items() if (value := getattr(each, fact))}
+        if fact not in self._facts:
+            declarations = self.declarations.items()
+            self._facts[fact] = {name: value for name, each in declarations if (value := getattr(each, fact))}
+        return self._facts[fact]
 
     @cached_property
     def baseline_templates(self) -> Templates:

@@ -34,12 +34,12 @@ class _Effort(NamedTuple):
 
 
 class Recorder:
-    """Keeps of each solved year only what the results need."""
+    """Keeps of each solved year only what the results need. `parts` are those that `explain` adds up."""
 
-    def __init__(self, experiment: Experiment) -> None:
+    def __init__(self, experiment: Experiment, parts: bool = True) -> None:
         self.experiment, self.years = experiment, 0
         model = experiment.model
-        self.levels = Levels(model, reports_for(model, experiment.recorded), len(experiment.years))
+        self.levels = Levels(model, reports_for(model, experiment.recorded, parts), len(experiment.years))
         self.efforts: tuple[list[_Effort], ...] = ([], [])
         self.populations: tuple[list[tuple[Array, Array]], ...] = ([], [])
         self.for_projects: list[Values] = []
@@ -55,9 +55,11 @@ class Recorder:
         self.years += 1
 
 
-def build_dataset(experiment: Experiment, solved: Iterable[tuple[Solution, Solution]]) -> xr.Dataset:
+def build_dataset(
+    experiment: Experiment, solved: Iterable[tuple[Solution, Solution]], parts: bool = True
+) -> xr.Dataset:
     """`solved` has the baseline and the policy solution of each year, and may stop short of the horizon."""
-    recorder = Recorder(experiment)
+    recorder = Recorder(experiment, parts)
     for year in solved:
         recorder.add(*year)
     return dataset_of(recorder)
@@ -66,21 +68,20 @@ def build_dataset(experiment: Experiment, solved: Iterable[tuple[Solution, Solut
 def dataset_of(recorder: Recorder) -> xr.Dataset:
     experiment, cases = recorder.experiment, recorder.efforts
     database, model = experiment.database, experiment.model
-    dataset = recorder.levels.dataset()
-    dataset = dataset.assign_coords(case=list(CASES), year=np.array(experiment.years[: recorder.years]))
+    variables, labels = recorder.levels.variables()
+    labels |= {"case": list(CASES), "year": np.array(experiment.years[: recorder.years])}
     for name, field, long_name in (
         ("max_residual", "residual", "Largest residual of any equation"),
         ("iterations", "iterations", "Solver iterations"),
     ):
         levels = np.array([[getattr(year, field) for year in case] for case in cases])
-        dataset[name] = (("case", "year"), levels, {"units": "1", "long_name": long_name})
+        variables[name] = (("case", "year"), levels, {"units": "1", "long_name": long_name})
+    dataset = xr.Dataset(variables, labels)
     if experiment.workforce:
         dataset.update(population_results(experiment, recorder.populations))
     of_projects, project_warnings = project_results(experiment, dataset, recorder.for_projects)
-    dataset.update(of_projects)
-    for name in ("state_share", "occupation_share"):
-        if name in database:
-            dataset[name] = database[name]
+    shares = {name: database[name] for name in ("state_share", "occupation_share") if name in database}
+    dataset.update(of_projects | shares)
     scenario = experiment.scenario.updated(horizon={"last_year": experiment.years[-1]})
     dataset.attrs = {
         "format_version": FORMAT_VERSION,

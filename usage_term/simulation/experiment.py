@@ -80,7 +80,7 @@ def prepare(scenario: Scenario, database: xr.Dataset | None = None) -> Experimen
     trending = scenario.updated(baseline={"workforce_growth": workforce.trend_growth()}) if workforce else scenario
     model, workforce = family.set_up(trending, database, workforce, lookup)
     in_baseline = baseline_closure(model)
-    trends = [trend_values(trending.baseline, model, in_baseline, elapsed) for elapsed in range(len(years))]
+    trends = trend_values(trending.baseline, model, in_baseline, len(years))
     targets = family.own_targets(resolve_forecasts(scenario, model, years, lookup), model, scenario._source)
     closure = policy_closure(scenario, model, lookup)
     require_determined(model, in_baseline, baseline=True)

@@ -41,8 +41,7 @@ def likely_cause(failure: NotSolved, known: Values, model: Model) -> str:
 def negative_stock(solved: Solved, model: Model) -> str | None:
     """The equations can be met with a negative number of people or goods, which means nothing."""
     for name, cause in model.structure.having("if_negative").items():
-        levels = np.where(model.in_use(name), solved[name], 0.0)
-        if levels.min() < -1e-9:
+        if solved[name].min() < 0 and (levels := np.where(model.in_use(name), solved[name], 0.0)).min() < -1e-9:
             return f"{model.cell_name(name, int(levels.argmin()))} turns negative. {cause}."
     return None
 

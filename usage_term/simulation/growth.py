@@ -24,17 +24,17 @@ def _grown(values: Values, names: list[str], model: Model, baseline: BaselineSec
 
 
 def _growing(model: Model) -> list[str]:
-    return [name for name in model.templates.variables if model.declaration(name).grows_with]
+    return [name for name in model.structure.having("grows_with") if name in model.templates.variables]
 
 
-def trend_values(baseline: BaselineSection, model: Model, fixed: Fixed, elapsed: int) -> Values:
-    """The baseline's exogenous values. With the default world growth, no relative price of a good moves."""
+def trend_values(baseline: BaselineSection, model: Model, fixed: Fixed, years: int) -> list[Values]:
+    """The baseline's exogenous values by year. With the default world growth, no relative price of a good moves."""
     names = [
         name
         for name in _growing(model)
         if fixed[name].all() and not (model.declaration(name).next_year or model.declaration(name).baseline_of)
     ]
-    return _grown(model.values, names, model, baseline, elapsed)
+    return [_grown(model.values, names, model, baseline, elapsed) for elapsed in range(years)]
 
 
 def one_year_on(solved: Values, model: Model, baseline: BaselineSection) -> Values:

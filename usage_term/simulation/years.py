@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import tee
+from itertools import chain, tee
 
 import numpy as np
 
@@ -19,9 +19,10 @@ from usage_term.simulation.idle_capital import restore_capital
 from usage_term.simulation.long_run import with_steady_growth
 from usage_term.simulation.methods import new_methods
 from usage_term.simulation.shocks import apply_shocks, at_levels
+from usage_term.solver.extrapolation import Misses
 from usage_term.solver.graph import Values
 from usage_term.solver.solve import NotSolved, Solution, solve
-from usage_term.solver.system import Fixed
+from usage_term.solver.system import Fixed, same_closure
 
 
 class Case:
@@ -30,12 +31,26 @@ class Case:
     def __init__(self, name: str, model: Model, fixed: Fixed, solvers: list[str], guarded: bool = True) -> None:
         self.name, self.model, self._guarded = name, model, guarded
         self.system = model.system(fixed, baseline=name == "baseline")
-        self._methods = new_methods(solvers)
+        self._methods, self._misses = new_methods(solvers), Misses()
 
     def solve(self, year: int, values: Values, known: Values, guesses: Iterable[Values] = ()) -> Solution:
-        starts = map(self.system.unknowns, guesses)
+        return self._solve(year, values, known, map(self.system.unknowns, guesses))
+
+    def solve_next(
+        self, year: int, values: Values, known: Values, guess: Values, others: Iterable[Values] = ()
+    ) -> Solution:
+        """For one year after another, each with a `guess` that is made in the same way."""
+        start, misses = self.system.unknowns(guess), self._misses
+        starts = chain([start], misses.repeated(start), map(self.system.unknowns, others))
+        solution = self._solve(year, values, known, starts, misses.continued(start))
+        misses.add(start, self.system.unknowns(solution.values))
+        return solution
+
+    def _solve(
+        self, year: int, values: Values, known: Values, starts: Iterable[Array], favorites: Iterable[Array] = ()
+    ) -> Solution:
         try:
-            solution = solve(self.system, values, known, self._methods, starts)
+            solution = solve(self.system, values, known, self._methods, starts, favorites)
         except NotSolved as failure:
             cause = likely_cause(failure, known, self.model)
             raise SolveError(f"{year} ({self.name}) did not converge. Largest residuals: {failure}. {cause}") from None
@@ -65,21 +80,26 @@ def _grown(start: Values, new: Values, old: Values, case: Case) -> Values:
         return start | {name: grown(name) for name in case.system.free if new[name] is not old[name]}
 
 
+def _standing_or_growing(last: Values, before: Values, case: Case) -> Iterator[Values]:
+    yield last
+    yield _grown(last, last, before, case)
+
+
 def baseline_years(experiment: Experiment, solvers: list[str], guarded: bool = True) -> Iterator[Solution]:
     model, targets, case = experiment.model, experiment.targets, None
     before: Values = model.values
     last = before
     for year, trend in zip(experiment.years, experiment.trends, strict=True):
         fixed = forecast_closure(experiment.baseline_closure, targets, year)
-        if case is None or not all(np.array_equal(fixed[name], case.system.fixed[name]) for name in fixed):
+        if case is None or not same_closure(fixed, case.system.fixed):
             case = Case("baseline", model, fixed, solvers, guarded)
         values = last | trend | (_taken_from(last, model, "next_year") if year > experiment.years[0] else {})
         if experiment.workforce and year > experiment.years[0]:
             values |= experiment.workforce.next_year(last, values, year - experiment.years[0])
         values |= forecast_values(targets, year, last, model.values | trend)
-        guesses = [one_year_on(last, model, experiment.scenario.baseline), last, _grown(last, last, before, case)]
+        balanced = one_year_on(last, model, experiment.scenario.baseline) if year > experiment.years[0] else last
         try:
-            solution = case.solve(year, values, last, guesses)
+            solution = case.solve_next(year, values, last, balanced, _standing_or_growing(last, before, case))
         except SolveError as error:
             raise SolveError(f"{error}{forecast_hint(targets, year, model)}") from None
         solved = solution.values.changed(_taken_from(solution.values, model, "baseline_of"))
@@ -101,8 +121,8 @@ def both_cases(
         next(others)
     base_year = next(years)
     yield base_year, base_year
-    last_guess: Values = base_year.values
-    last_reference = last = last_guess
+    last: Values = base_year.values
+    last_reference = last
     idle = np.zeros(last["output"].shape)
     for year, reference in zip(experiment.years[1:], years, strict=False):
         values = reference.values | ({} if experiment.static else _taken_from(last, model, "next_year"))
@@ -121,8 +141,8 @@ def both_cases(
                 experiment.projects, year, without.values, same_deviation, model
             )
             values |= plants
-        solution = case.solve(year, values, last, [same_deviation, _grown(same_deviation, last, last_guess, case)])
+        solution = case.solve_next(year, values, last, same_deviation)
         if np.any(experiment.policy_closure.get("activity_growth", False)):
             solution = with_steady_growth(solution, reference.values, model.flows.market_jobs, year, case.solve)
-        last_reference, last, last_guess = reference.values, solution.values, same_deviation
+        last_reference, last = reference.values, solution.values
         yield reference, solution

@@ -1,5 +1,7 @@
 """Derivatives of a graph's nodes, as more nodes of that graph."""
 
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +10,7 @@ from usage_term.solver.graph import MANY_AXES, UNKNOWN, Cells, Graph, Node
 # A smaller or thinner array is quicker as entries of a sparse matrix.
 LINKED_FROM = 1_000  # Cells
 THINNEST_LINK = 5  # Rows or columns of each matrix
+_NOT_BY_CELL = ("item", "sum", "dot")
 
 
 @dataclass(frozen=True)
@@ -26,14 +29,24 @@ class Link:
 Slopes = dict[Cells | Link, Node]
 
 
+def _uses(roots: Iterable[Node]) -> Counter[Node]:
+    """How often each node that changes with the unknowns is a root or an operand."""
+    uses, pending = Counter[Node](), list(roots)
+    while pending:
+        if (node := pending.pop()).kind == UNKNOWN:
+            uses[node] += 1
+            pending += node.operands if uses[node] == 1 else ()
+    return uses
+
+
 class Derivatives:
     """Gives a node's slope in each group of unknown cells that it depends on and, if `linked`, in each Link.
 
     Cells that are read along a summed axis keep that axis in their slope: each is a column of its own.
     """
 
-    def __init__(self, graph: Graph, linked: bool) -> None:
-        self._graph, self._linked = graph, linked
+    def __init__(self, graph: Graph, roots: Iterable[Node], linked: bool) -> None:
+        self._graph, self._linked, self._uses = graph, linked, _uses(roots)
         self._slopes: dict[Node, Slopes] = {}
         self._inner: dict[tuple[Node, frozenset[int]], dict[Node, Node]] = {}
 
@@ -49,9 +62,7 @@ class Derivatives:
         if node.operation == "item":
             return {node.detail: graph.number(1.0)}
         if node.operation not in ("sum", "dot"):
-            for position, operand in enumerate(node.operands):
-                for cells, slope in self(operand).items():
-                    self._add(result, cells, graph.apply("mul", self._partial(node, position), slope))
+            self._pass_down(result, graph.number(1.0), node)
             return result
         axis, axes = node.detail, node.axes | {node.detail}
         for source, weights in self._through_operands(node, axes).items():
@@ -62,6 +73,23 @@ class Derivatives:
             else:
                 self._chain(result, weights, source, node.axes)
         return result
+
+    def _pass_down(self, result: Slopes, weight: Node, node: Node) -> None:
+        """Add `weight` x d `node`. An operand that nothing else uses needs no slopes of its own, which saves work."""
+        for position, operand in enumerate(node.operands):
+            if operand.kind != UNKNOWN:
+                continue
+            factor = self._times_partial(weight, node, position)
+            if self._uses[operand] == 1 and operand.axes == node.axes and operand.operation not in _NOT_BY_CELL:
+                self._pass_down(result, factor, operand)
+            else:
+                for cells, slope in self(operand).items():
+                    self._add(result, cells, self._graph.apply("mul", factor, slope))
+
+    def _times_partial(self, weight: Node, node: Node, position: int) -> Node:
+        if (node.operation, position) in (("div", 0), ("log", 0)) and len(node.axes) < MANY_AXES:
+            return self._graph.apply("div", weight, node.operands[-1])
+        return self._graph.apply("mul", weight, self._partial(node, position))
 
     def _is_dense(self, axes: frozenset[int], source: Node, axis: int) -> bool:
         size = self._graph.size
@@ -88,7 +116,7 @@ class Derivatives:
 
     def _within(self, node: Node, axes: frozenset[int]) -> dict[Node, Node]:
         """The slopes of a node in the nearest nodes that have fewer `axes`, or are variables or sums."""
-        if node.axes != axes or len(axes) < MANY_AXES or node.operation in ("item", "sum", "dot"):
+        if node.axes != axes or len(axes) < MANY_AXES or node.operation in _NOT_BY_CELL:
             return {node: self._graph.number(1.0)}
         if (node, axes) not in self._inner:
             self._inner[node, axes] = self._through_operands(node, axes)

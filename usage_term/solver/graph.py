@@ -5,17 +5,20 @@ parameters alone is worked out at once, so a zero mask or an elasticity of 0 or 
 Powers and sums of products are rearranged so that few operations have three or more axes.
 """
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import partial, reduce
 from math import prod
 from operator import methodcaller
-from typing import Any
+from typing import Any, NamedTuple
+from zlib import crc32
 
 import numpy as np
 from numpy.typing import NDArray
 
 from usage_term.arrays import Array
+from usage_term.solver.contraction import contracting, spreading, summing
 from usage_term.solver.templates import Formula, Index, Rule, Templates
 
 Values = dict[str, Array]
@@ -24,6 +27,7 @@ Labels = Mapping[str, Sequence[str]]
 CONSTANT, EXOGENOUS, UNKNOWN = range(3)
 MANY_AXES = 3  # Operations with fewer are cheap as they are written.
 TOO_LARGE_TO_KEEP = 2_000_000  # Cells. Such a result is worked out again, a slice at a time, wherever it is used.
+_SPECIAL = (0, 1, -1, 2)  # The numbers that shortcuts look for
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "add": np.add,
     "sub": np.subtract,
@@ -37,8 +41,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
 }
 
 
-@dataclass(frozen=True)
-class Cells:
+class Cells(NamedTuple):
     """The cells of a component that a formula reads: for each index, an axis (below 0) or a fixed position."""
 
     name: str
@@ -57,12 +60,33 @@ class Node:
     detail: Any
     axes: frozenset[int]
     kind: int
+    rank: int  # For sorting. It follows from the formula alone, while slots are in the order of first use.
     function: Any = None
-    value: Any = None
     positive: bool = False
 
     def equals(self, number: float) -> bool:
-        return self.operation == "number" and self.value == number
+        return self.operation == "number" and self.detail == number
+
+
+class _Likeness(NamedTuple):
+    """All that the graph's form depends on, of a constant's value."""
+
+    special: float | None
+    is_uniform: bool
+    positive: bool
+
+
+def _described(value: Array, axes: frozenset[int]) -> tuple[Any, _Likeness]:
+    """An array whose cells are all the same becomes one number."""
+    first = float(value.flat[0]) + 0.0  # Adding zero turns -0.0 into 0.0.
+    if value.flat[-1] == first == value.flat[value.size // 3] and (value == first).all():
+        return first, _Likeness(first if first in _SPECIAL else None, True, first > 0)
+    if len(axes) >= MANY_AXES:
+        return value, _Likeness(None, False, False)
+    return value.copy(), _Likeness(None, False, bool(value.min() > 0))
+
+
+_Recipe = Callable[["Graph"], Array]
 
 
 class Graph:
@@ -71,15 +95,33 @@ class Graph:
         self.read: set[str] = set()  # The parameters and variables that some node reads.
         self.constants: list[Any] = []  # By slot; None for a node that varies.
         self._made: dict[Any, Node] = {}
+        self._recipes: list[tuple[_Recipe, frozenset[int], _Likeness, int]] = []  # Of constants, with their slots
         self._axes: dict[tuple[str, int], int] = {}
         self._sizes: dict[int, int] = {}
+        self._shapes: dict[frozenset[int], tuple[int, ...]] = {}
         self._members: dict[int, Sequence[str]] = {}
 
-    def shape(self, axes: Collection[int]) -> tuple[int, ...]:
-        return tuple([self._sizes[axis] if axis in axes else 1 for axis in range(min(axes, default=0), 0)])
+    def for_parameters(self, parameters: Values) -> "Graph | None":
+        """A copy with other constants, or None if these parameters would give the graph another form."""
+        twin = copy(self)
+        for name, held in vars(self).items():
+            if isinstance(held, list | dict | set):
+                setattr(twin, name, held.copy())
+        twin.parameters = parameters
+        with np.errstate(all="ignore"):
+            for recipe, axes, likeness, slot in self._recipes:
+                twin.constants[slot], found = _described(recipe(twin), axes)
+                if found != likeness:
+                    return None
+        return twin
 
-    def size(self, axes: Iterable[int]) -> int:
-        return prod([self._sizes[axis] for axis in axes])
+    def shape(self, axes: Collection[int]) -> tuple[int, ...]:
+        if (key := frozenset(axes)) not in self._shapes:
+            self._shapes[key] = tuple(self._sizes[axis] if axis in key else 1 for axis in range(min(key, default=0), 0))
+        return self._shapes[key]
+
+    def size(self, axes: Collection[int]) -> int:
+        return prod(self.shape(axes))
 
     def members(self, axis: int) -> Sequence[str]:
         return self._members[axis]
@@ -88,12 +130,16 @@ class Graph:
         """A component's array with its dimensions on the axes that `cells` gives them."""
         return self._arranger(cells)(array)
 
-    def collect(self, value: Any, axes: Sequence[int]) -> Array:
-        """The opposite of `arrange`: a node's value with one dimension for each of `axes`, in that order."""
-        ordered, full = sorted(axes), np.empty(self.shape(axes))
-        full[...] = value
-        full = full.reshape([self._sizes[axis] for axis in ordered])
-        return np.asarray(full.transpose([ordered.index(axis) for axis in axes]), order="C")
+    def collector(self, axes: Sequence[int]) -> Callable[[Any], Array]:
+        """The opposite of `arrange`: it copies a node's value to an array with a dimension for each of `axes`."""
+        shape, order, spread = [self._sizes[axis] for axis in axes], np.argsort(axes).tolist(), spreading(axes)
+
+        def collect(value: Any) -> Array:
+            array = np.empty(shape)
+            array.transpose(order)[spread] = value
+            return array
+
+        return collect
 
     def sides(self, rule: Rule) -> tuple[list[int], Node, Node]:
         """A rule's own axes, its left side and its right side."""
@@ -103,7 +149,10 @@ class Graph:
 
     def number(self, value: float) -> Node:
         key = ("number", value)
-        return self._made.get(key) or self._add(key, "number", (), None, frozenset(), CONSTANT, None, value, value > 0)
+        if key not in self._made:
+            value = float(value) + 0.0
+            self._add(key, value, "number", (), value, frozenset(), CONSTANT, _rank(value), positive=value > 0)
+        return self._made[key]
 
     def apply(self, operation: str, *operands: Node) -> Node:
         key = (operation, *operands)
@@ -170,14 +219,13 @@ class Graph:
             return self._made[cells, in_use]
         if cells in self._made:
             return self._made[cells]
-        axes = frozenset(cells.axes)
+        axes, arrange, rank = frozenset(cells.axes), self._arranger(cells), _rank(*cells)
         self.read.add(cells.name)
         if cells.name in self.templates.parameters:
-            value = self.arrange(self.parameters[cells.name], cells)
-            return self._constant(cells, value if len(axes) >= MANY_AXES else value.copy(), axes)
+            return self._constant(cells, lambda graph: arrange(graph.parameters[cells.name]), axes, rank)
         kind = UNKNOWN if cells.name in self.unknown else EXOGENOUS
         positive = self.templates.variables[cells.name].positive
-        return self._add(cells, "item", (), cells, axes, kind, function=self._arranger(cells), positive=positive)
+        return self._add(cells, None, "item", (), cells, axes, kind, rank, arrange, positive)
 
     def _arranger(self, cells: Cells) -> Callable[[NDArray[Any]], NDArray[Any]]:
         pick = (*(slice(None) if place < 0 else place for place in cells.places), ...)
@@ -190,25 +238,32 @@ class Graph:
         self, key: Any, operation: str, operands: tuple[Node, ...], detail: Any, axes: frozenset[int], function: Any
     ) -> Node:
         first, last = operands[0], operands[-1]
-        kind = max(first.kind, last.kind)
+        kind, rank = max(first.kind, last.kind), _rank(operation, detail, first.rank, last.rank)
         if kind == CONSTANT and self.size(axes) < TOO_LARGE_TO_KEEP:
-            with np.errstate(all="ignore"):
-                return self._constant(key, np.asarray(function(*(node.value for node in operands))), axes)
+
+            def recipe(graph: Graph) -> Array:
+                return np.asarray(function(*[graph.constants[node.slot] for node in operands]))
+
+            return self._constant(key, recipe, axes, rank)
         positive = operation == "exp" or (
             first.positive and operation not in ("sub", "neg", "log") and (last.positive or operation == "pow")
         )
-        return self._add(key, operation, operands, detail, axes, kind or EXOGENOUS, function, None, positive)
+        return self._add(key, None, operation, operands, detail, axes, kind or EXOGENOUS, rank, function, positive)
 
-    def _constant(self, key: Any, value: Array, axes: frozenset[int]) -> Node:
-        first = value.flat[0]
-        if value.flat[-1] == first == value.flat[value.size // 3] and (value == first).all():
-            return self._made.setdefault(key, self.number(float(first)))
-        positive = len(axes) < MANY_AXES and bool(value.min() > 0)
-        return self._add(key, "constant", (), None, axes, CONSTANT, value=value, positive=positive)
+    def _constant(self, key: Any, recipe: _Recipe, axes: frozenset[int], rank: int) -> Node:
+        with np.errstate(all="ignore"):
+            value, likeness = _described(recipe(self), axes)
+        if likeness.special is None:
+            kept = frozenset() if likeness.is_uniform else axes
+            node = self._add(key, value, "constant", (), None, kept, CONSTANT, rank, positive=likeness.positive)
+        else:
+            node = self._made.setdefault(key, self.number(value))
+        self._recipes.append((recipe, axes, likeness, node.slot))
+        return node
 
-    def _add(self, key: Any, *fields: Any, **options: Any) -> Node:
+    def _add(self, key: Any, value: Any, *fields: Any, **options: Any) -> Node:
         self._made[key] = node = Node(len(self.constants), *fields, **options)
-        self.constants.append(node.value)
+        self.constants.append(value)
         return node
 
     def _shortcut(self, operation: str, first: Node, second: Node | None = None) -> Node | None:
@@ -265,7 +320,7 @@ class Graph:
             return self.apply("mul", outside, self._sum(whole, axis) if axis in whole.axes else self.total(whole, axis))
         key, axes = ("dot", first, second, axis), (first.axes | second.axes) - {axis}
         dot = self._made.get(key) or self._operation(
-            key, "dot", (first, second), axis, axes, _contracting(first.axes, second.axes, axis)
+            key, "dot", (first, second), axis, axes, contracting(first.axes, second.axes, axis)
         )
         return self.apply("mul", outside, dot)
 
@@ -283,14 +338,18 @@ class Graph:
     def _product(self, factors: Sequence[Node]) -> Node:
         """Small factors first, and among equals those that change least, so that partial products are cheap."""
         groups: dict[frozenset[int], Node] = {}
-        for factor in sorted(factors, key=lambda each: (len(each.axes), each.kind, each.slot)):
+        for factor in sorted(factors, key=lambda each: (len(each.axes), each.kind, each.rank)):
             known = groups.get(factor.axes)
             groups[factor.axes] = factor if known is None else self.apply("mul", known, factor)
         return reduce(partial(self.apply, "mul"), groups.values(), self.number(1.0))
 
     def _sum(self, node: Node, axis: int) -> Node:
         key, axes = ("sum", node, axis), node.axes - {axis}
-        return self._made.get(key) or self._operation(key, "sum", (node,), axis, axes, _summing(axis, axes))
+        return self._made.get(key) or self._operation(key, "sum", (node,), axis, axes, summing(axis, axes))
+
+
+def _rank(*parts: object) -> int:
+    return crc32(repr(parts).encode())
 
 
 def _is_separable_sum(node: Node) -> bool:
@@ -315,28 +374,3 @@ def _halves(factors: list[Node]) -> tuple[list[Node], list[Node]]:
         return wide[:-1], wide[-1:]
     leader = max(narrow, key=lambda factor: (factor.kind, len(factor.axes)))
     return [f for f in factors if not f.axes <= leader.axes], [f for f in factors if f.axes <= leader.axes]
-
-
-def _spreading(axes: Collection[int]) -> tuple[Any, ...]:
-    """The index that takes an array with one dimension for each of the axes to the graph's layout."""
-    return (*(slice(None) if axis in axes else None for axis in range(min(axes, default=0), 0)), ...)
-
-
-def squeezing(axes: Collection[int]) -> tuple[Any, ...]:
-    """The opposite of `_spreading`."""
-    return (*(slice(None) if axis in axes else 0 for axis in range(min(axes, default=0), 0)), ...)
-
-
-def _summing(axis: int, kept: frozenset[int]) -> Callable[[Array], Array]:
-    trim: tuple[Any, ...] = (*(0,) * (min(kept, default=0) - axis), ...)
-    return lambda array: np.add.reduce(array, axis=axis, keepdims=True)[trim]
-
-
-def _contracting(first: frozenset[int], second: frozenset[int], axis: int) -> Callable[[Array, Array], Array]:
-    kept = (first | second) - {axis}
-    letters = {each: chr(ord("a") + position) for position, each in enumerate(sorted(first | second))}
-    formula = "{},{}->{}".format(*("".join(letters[each] for each in sorted(axes)) for axes in (first, second, kept)))
-    left, right, spread = squeezing(first), squeezing(second), _spreading(kept)
-    if first - second and second - first:  # Only a product of two matrices is worth handing to BLAS.
-        return lambda a, b: np.einsum(formula, a[left], b[right], optimize=a.size + b.size > 10_000)[spread]
-    return lambda a, b: np.einsum(formula, a[left], b[right])[spread]

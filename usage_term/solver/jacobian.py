@@ -5,8 +5,9 @@ columns, which the equations and later links use beside the unknowns. Without li
 """
 
 from collections.abc import Callable, Collection, Sequence
+from copy import copy
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -15,8 +16,9 @@ from scipy import sparse
 
 from usage_term.arrays import Array, ratio
 from usage_term.solver import program
+from usage_term.solver.contraction import squeezing
 from usage_term.solver.derivatives import Derivatives, Link
-from usage_term.solver.graph import CONSTANT, Cells, Graph, Node, Values, squeezing
+from usage_term.solver.graph import CONSTANT, Cells, Graph, Node, Values
 from usage_term.solver.program import Program
 from usage_term.threads import side_by_side
 
@@ -165,7 +167,8 @@ class Pattern:
     def __init__(
         self, graph: Graph, equations: Sequence[tuple[Node, Numbers]], size: int, known: Collection[Node], linked: bool
     ) -> None:
-        self._graph, self._size, self._known, slopes = graph, size, known, Derivatives(graph, linked)
+        self._graph, self._size = graph, size
+        slopes = Derivatives(graph, [node for node, _ in equations], linked)
         depths: dict[Link, int] = {}
 
         def depth(node: Node) -> int:
@@ -193,28 +196,35 @@ class Pattern:
             )
             for each in (*sources, equations)
         ]
-        self._steady = {
-            link: layout.weights(link.weights.value)
-            for link, layout in self._layouts.items()
-            if link.weights.kind == CONSTANT
-        }
         self._slopes = {slope for matrix in self._matrices for _, _, slope in matrix.terms}
         self._program = Program(graph, [*self._slopes, *(link.weights for link in depths)], known, frugal=True)
+        self._slopes_alone = Program(graph, self._slopes, known, frugal=True)
         self._stores = {
             link.weights: layout.empty
             for link, layout in self._layouts.items()
             if layout.is_whole and link.weights not in self._slopes
         }
 
+    def on(self, graph: Graph) -> "Pattern":
+        """A copy for a copy of its graph. It must be located again."""
+        twin = copy(self)
+        twin._graph, twin._matrices = graph, list(map(copy, self._matrices))
+        return twin
+
     def locate(self, column_numbers: Callable[[Cells], Numbers], memory: list[Any], values: Values) -> None:
         """Keep the entries that are not zero at a point. `memory` has the known nodes there."""
         memory = self._graph.memory(memory)
-        Program(self._graph, self._slopes, self._known, frugal=True).run(memory, values)
-        groups = {cells for matrix in self._matrices for _, cells, _ in matrix.terms}
-        numbers = {
-            cells: self._layouts[cells].column_numbers() if isinstance(cells, Link) else column_numbers(cells)
-            for cells in groups
+        self._slopes_alone.run(memory, values)
+        self._steady = {
+            link: layout.weights(self._graph.constants[link.weights.slot])
+            for link, layout in self._layouts.items()
+            if link.weights.kind == CONSTANT
         }
+
+        @cache
+        def numbers(cells: Cells | Link) -> Numbers:
+            return self._layouts[cells].column_numbers() if isinstance(cells, Link) else column_numbers(cells)
+
         for matrix in self._matrices:
             matrix.locate(numbers, memory)
         self.rows, self.columns, self.matrix = matrix.rows, matrix.columns, matrix.matrix
@@ -239,9 +249,18 @@ class _Entries:
 
     def __init__(self, terms: list[tuple[Numbers, Any, Node]], height: int, width: int) -> None:
         self.terms, self.shape = terms, (height, width)
+        self._slots = list(dict.fromkeys(slope.slot for _, _, slope in terms))
+        self._located: bytes | None = None  # Which values of the slopes were not zero
 
-    def locate(self, numbers: dict[Any, Numbers], memory: list[Any]) -> None:
-        starts: dict[int, int] = {}  # Of each slope's values, when all are laid end to end.
+    def _slopes(self, memory: list[Any]) -> Array:
+        """Their values, laid end to end."""
+        return np.concatenate([np.zeros(0), *[memory[slot] for slot in self._slots]], axis=None)
+
+    def locate(self, numbers: Callable[[Any], Numbers], memory: list[Any]) -> None:
+        before, self._located = self._located, np.packbits(self._slopes(memory) != 0).tobytes()
+        if before == self._located:
+            return
+        starts: dict[int, int] = {}  # Of each slope's values
         keys, places, count = [np.zeros(0, int)], [np.zeros(0, int)], 0
         for rows, cells, slope in self.terms:
             value = np.asarray(memory[slope.slot])
@@ -249,7 +268,7 @@ class _Entries:
                 starts[slope.slot], count = count, count + value.size
             at = np.arange(starts[slope.slot], starts[slope.slot] + value.size).reshape(value.shape)
             key, at, kept = np.broadcast_arrays(
-                rows * self.shape[1] + numbers[cells], at, (value != 0) & (numbers[cells] >= 0)
+                rows * self.shape[1] + numbers(cells), at, (value != 0) & (numbers(cells) >= 0)
             )
             keys.append(key[kept])
             places.append(at[kept])
@@ -257,13 +276,13 @@ class _Entries:
         order = np.argsort(key, kind="stable")
         key, place = key[order], np.concatenate(places)[order]
         is_first = np.diff(key, prepend=-1) > 0
-        self._slots, self._first = list(starts), place[is_first]
+        self._first = place[is_first]
         self._others, self._others_entry = place[~is_first], (is_first.cumsum() - 1)[~is_first]
         self.rows, self.columns = (part.astype(np.int32) for part in np.divmod(key[is_first], self.shape[1]))
         self._row_starts = np.searchsorted(self.rows, np.arange(self.shape[0] + 1)).astype(np.int32)
 
     def filled(self, memory: list[Any], scale: Array) -> sparse.csr_array:
-        slopes = np.concatenate([np.zeros(0), *(memory[slot] for slot in self._slots)], axis=None)
+        slopes = self._slopes(memory)
         entries = slopes.take(self._first)
         np.add.at(entries, self._others_entry, slopes.take(self._others))
         entries *= scale.take(self.columns)

@@ -55,14 +55,14 @@ class Newton:
         return vector, MAX_ITERATIONS
 
     def _step(self, system: System, jacobian: Jacobian, right_side: Array, accuracy: float) -> Array | None:
-        if not jacobian.is_finite():
-            return None
         if self._preconditioner is not None:
             step, pace = gmres(jacobian, self._preconditioner, right_side, accuracy)
             if pace < STALE * self._first_pace and isinstance(self._preconditioner, BorderedCells):
                 self._preconditioner = None
             if pace:
                 return step
+        if not jacobian.is_finite():
+            return None
         found = None
         for make, cycles in self._preconditioners(system, jacobian):
             with suppress(RuntimeError):

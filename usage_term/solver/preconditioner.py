@@ -1,5 +1,8 @@
 """Approximate inverses of the Jacobian: each block on its own, plus the border that joins them."""
 
+from collections.abc import Callable
+from typing import cast
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
@@ -9,6 +12,7 @@ from scipy.sparse.linalg import splu
 from usage_term.arrays import Array
 
 LARGEST_CELL = 200  # Unknowns
+INVERTED_UP_TO = 500  # Unknowns of a border. A larger one is factorized.
 
 
 class BorderedCells:
@@ -36,16 +40,24 @@ class BorderedCells:
         border, side = jacobian[self._border_rows], jacobian[:, self._border_columns]
         self._bottom, self._side = border, self._inverse @ side
         corner = border[:, self._border_columns] - border @ self._side
-        self._corner = splu(corner.tocsc()) if len(self._border_rows) else None
+        self._corner = _solver_for(corner)
 
     def __call__(self, right_side: Array) -> Array:
         right_side = np.concatenate([right_side, np.zeros(self._inverse.shape[0] - self._size)])
         solution: Array = self._inverse @ right_side
-        if self._corner is not None:
-            border = self._corner.solve(right_side[self._border_rows] - self._bottom @ solution)
-            solution -= self._side @ border
-            solution[self._border_columns] = border
+        border = self._corner(right_side[self._border_rows] - self._bottom @ solution)
+        solution -= self._side @ border
+        solution[self._border_columns] = border
         return solution[: self._size]
+
+
+def _solver_for(matrix: sparse.csr_array) -> Callable[[Array], Array]:
+    if matrix.shape[0] > INVERTED_UP_TO:
+        return cast(Callable[[Array], Array], splu(matrix.tocsc()).solve)
+    try:
+        return np.linalg.inv(matrix.toarray()).dot
+    except np.linalg.LinAlgError as error:
+        raise RuntimeError("The border is singular") from error
 
 
 def _inverse_by_cell(

@@ -72,8 +72,9 @@ class Program:
                     memory[slot] = function(values[first])
                 else:
                     function(memory, stores or {})
-                for each in spent:
-                    memory[each] = None
+                if spent:
+                    for each in spent:
+                        memory[each] = None
 
 
 def _is_sliced(node: Node, graph: Graph) -> bool:

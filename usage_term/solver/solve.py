@@ -14,6 +14,7 @@ from usage_term.solver.system import Problem, Solved, System, largest
 
 TOLERANCE = 1e-8  # No solution has a larger residual.
 TARGET = 1e-10  # Methods aim lower, so that identities between many equations hold to the tolerance too.
+NEAR = 1e-3  # From such residuals Newton needs two steps at most, so a search for a better start does not pay.
 SMALLEST_STEP = 1 / 128
 MAX_STEPS = 40
 
@@ -45,11 +46,19 @@ class NotSolved(Exception):
 
 
 def solve(
-    system: System, values: Values, known: Values, methods: Sequence[Method], guesses: Iterable[Array] = ()
+    system: System,
+    values: Values,
+    known: Values,
+    methods: Sequence[Method],
+    guesses: Iterable[Array] = (),
+    favorites: Iterable[Array] = (),
 ) -> Solution:
-    """Solve for the exogenous cells in `values`. `known` is a solution for other exogenous values."""
+    """Solve for the exogenous cells in `values`. `known` is a solution for other exogenous values.
+
+    It starts from one of `favorites` if that is near, and otherwise from the best of them and the `guesses`.
+    """
     problem = Problem(system, values)
-    start = _best_guess(problem, guesses, known)
+    start = _best_guess(problem, favorites, guesses, known)
     failures, breakdowns = [], []
     for method in methods:
         try:
@@ -67,13 +76,14 @@ def solve(
     raise max(failures, key=lambda failure: failure.fraction) if failures else breakdowns[0]
 
 
-def _best_guess(problem: Problem, guesses: Iterable[Array], known: Values) -> Array:
+def _best_guess(problem: Problem, favorites: Iterable[Array], guesses: Iterable[Array], known: Values) -> Array:
     tried = []
-    for guess in guesses:
-        residuals = problem.residuals(guess)
-        if largest(residuals) <= TARGET:
-            return guess
-        tried.append((np.nan_to_num(np.linalg.norm(residuals), nan=np.inf), guess))
+    for group, enough in ((favorites, NEAR), (guesses, TARGET)):
+        for guess in group:
+            residuals = problem.residuals(guess)
+            if (worst := largest(residuals)) <= enough:
+                return guess
+            tried.append((np.linalg.norm(residuals) if worst < np.inf else np.inf, guess))
     return min(tried, key=lambda each: each[0])[1] if tried else problem.system.unknowns(known)
 
 

@@ -2,9 +2,10 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
-from math import prod
+from math import isnan, prod
 from typing import Any
 
 import numpy as np
@@ -44,6 +45,7 @@ class System:
         solved_later = {rule.left[1] for rule in self._afterwards}
         self.free = {name: ~fixed[name] for name in templates.variables if name not in solved_later}
         self.free = {name: cells for name, cells in self.free.items() if cells.any()}
+        self._in_part = {name for name, cells in self.free.items() if not cells.all()}
         self.columns, start = {}, 0
         for name, cells in self.free.items():
             self.columns[name] = slice(start, start := start + int(cells.sum()))
@@ -57,14 +59,28 @@ class System:
         for rule in templates.equations.values():
             if rule not in self._afterwards:
                 self._add_equation(rule, logarithmic)
-        self._right_sides: dict[str, tuple[list[int], Node]] = {}
+        self._right_sides: dict[str, tuple[Node, Callable[[Any], Array]]] = {}
         self._programs: dict[tuple[Node, Program | None], Program] = {}
+        self._patterns: dict[bool, Pattern] = {}
+
+    def for_parameters(self, point: Values) -> "System | None":
+        """What compiling with this `point` would give, but sooner. None if the result would have another form."""
+        if (graph := self._graph.for_parameters(point)) is None:
+            return None
+        twin = copy(self)
+        twin.point, twin._graph = point, graph
+        twin._right_sides, twin._programs = dict(self._right_sides), dict(self._programs)
+        twin._patterns = {linked: pattern.on(graph) for linked, pattern in self._patterns.items()}
+        for located in ("pattern", "linked_pattern"):
+            vars(twin).pop(located, None)
+        return twin
 
     def shape_of(self, name: str) -> tuple[int, ...]:
         return tuple(len(self.labels[members]) for members in self.templates[name].sets)
 
     def unknowns(self, values: Values) -> Array:
-        vector = np.concatenate([values[name][cells] for name, cells in self.free.items()])
+        parts = [values[name][self.free[name]] if name in self._in_part else values[name] for name in self.free]
+        vector: Array = np.concatenate(parts, axis=None)
         with np.errstate(all="ignore"):
             return np.log(vector, out=vector, where=self._in_logs)
 
@@ -74,11 +90,11 @@ class System:
         updated = dict(values)
         for name, cells in self.free.items():
             found = levels[self.columns[name]]
-            if found.size == cells.size:
-                updated[name] = found.reshape(cells.shape)
-            else:
+            if name in self._in_part:
                 updated[name] = np.array(values[name])
                 updated[name][cells] = found
+            else:
+                updated[name] = found.reshape(cells.shape)
         return updated
 
     def complete(self, values: Values, known: "_Known | None" = None) -> "Solved":
@@ -91,7 +107,7 @@ class System:
     def rows_of(self, name: str) -> NDArray[np.int64]:
         """An equation's row numbers, by its own indices."""
         equation = next(equation for equation in self.equations if equation.name == name)
-        return self._graph.collect(equation.rows, equation.axes).astype(np.int64)
+        return self._graph.collector(equation.axes)(equation.rows).astype(np.int64)
 
     def row_name(self, row: int) -> str:
         equation = next(equation for equation in self.equations if row < equation.span.stop)
@@ -161,11 +177,11 @@ class System:
         memory = self._graph.memory()
         given.run(memory, anywhere)
         varying.run(memory, anywhere)
-        equations = [(equation.residual, equation.rows) for equation in self.equations]
-        known = {*given.kept, *varying.kept}
-        pattern = Pattern(self._graph, equations, self.size, known, linked)
-        pattern.locate(self._column_numbers, memory, anywhere)
-        return pattern
+        if linked not in self._patterns:
+            equations = [(equation.residual, equation.rows) for equation in self.equations]
+            self._patterns[linked] = Pattern(self._graph, equations, self.size, {*given.kept, *varying.kept}, linked)
+        self._patterns[linked].locate(self._column_numbers, memory, anywhere)
+        return self._patterns[linked]
 
     def _column_numbers(self, cells: Cells) -> NDArray[np.int64]:
         """-1 for the cells that are fixed."""
@@ -194,10 +210,11 @@ class System:
         """A rule's right side. `known` keeps what is small to store and slow to find, for other rules at this point."""
         graph = self._graph
         if rule.name not in self._right_sides:
-            self._right_sides[rule.name] = graph.sides(rule)[::2]
-        axes, node = self._right_sides[rule.name]
+            axes, _, node = graph.sides(rule)
+            self._right_sides[rule.name] = node, graph.collector(axes)
+        node, collect = self._right_sides[rule.name]
         if node in known.values:
-            return graph.collect(known.values[node], axes)
+            return collect(known.values[node])
         if (node, known.last) not in self._programs:
             self._programs[node, known.last] = Program(graph, [node], known.values)
         program = self._programs[node, known.last]
@@ -206,7 +223,7 @@ class System:
         known.last = program
         for each in program.reusable:
             known.values[each] = memory[each.slot]
-        return graph.collect(memory[node.slot], axes)
+        return collect(memory[node.slot])
 
 
 @dataclass
@@ -265,13 +282,15 @@ class Problem:
         self._memory = system._graph.memory()
         given.run(self._memory, values)
         self._at: Array | None = None
+        self._residuals: Array | None = None
 
     def residuals(self, vector: Array) -> Array:
         self._move_to(vector)
-        residuals = np.empty(self.system.height)
-        for equation in self.system.equations:
-            residuals[equation.span].reshape(equation.rows.shape)[...] = self._memory[equation.residual.slot]
-        return residuals
+        if self._residuals is None:
+            self._residuals = np.empty(self.system.height)
+            for equation in self.system.equations:
+                self._residuals[equation.span].reshape(equation.rows.shape)[...] = self._memory[equation.residual.slot]
+        return self._residuals.copy()
 
     def jacobian(self, vector: Array) -> sparse.csr_array:
         return self._differentiate(self.system.pattern, vector).direct
@@ -296,11 +315,17 @@ class Problem:
         if self._at is None or not np.array_equal(vector, self._at):
             self._at, self._current = vector.copy(), self.system.with_unknowns(self.values, vector)
             self._program.run(self._memory, self._current)
+            self._residuals = None
+
+
+def same_closure(first: Fixed, second: Fixed) -> bool:
+    return all(cells is second[name] or np.array_equal(cells, second[name]) for name, cells in first.items())
 
 
 def largest(residuals: Array) -> float:
     """The largest absolute residual; infinite if any is undefined."""
-    return float(np.abs(residuals).max()) if np.isfinite(residuals).all() else np.inf
+    worst = float(np.abs(residuals).max())
+    return np.inf if isnan(worst) else worst
 
 
 def defined_variable(rule: Rule) -> str | None:

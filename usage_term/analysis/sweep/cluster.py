@@ -15,7 +15,7 @@ from dask.system import CPU_COUNT
 from distributed import Client, LocalCluster
 
 from usage_term import __version__
-from usage_term.analysis.sweep.worker import SettleIn
+from usage_term.analysis.sweep.settling import SettleIn
 from usage_term.errors import InputError
 from usage_term.machine import free_memory, slurm_processors
 

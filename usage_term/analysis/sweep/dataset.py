@@ -42,7 +42,8 @@ def assemble(design: Design, plan: Plan, store: Store, failures: Mapping[str, st
         if job.fingerprint in failures:
             records.append({"scenario": design.scenarios[job.name].model_dump_json(exclude_none=True)})
             continue
-        outline, values = store.outline(job.fingerprint), store.values(job.fingerprint)
+        outline = store.outline(job.fingerprint)
+        values = store.values(job.fingerprint, outline)
         records.append(outline["attrs"])
         where = {dim: [labels[dim].index(label) for label in own] for dim, own in outline["labels"].items()}
         for name, (dims, attributes) in outline["variables"].items():

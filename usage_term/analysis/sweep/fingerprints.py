@@ -59,16 +59,19 @@ def _digest(*parts: Any) -> str:
             digest.update(f"{part!r},".encode())
         elif isinstance(part, np.ndarray) and not part.dtype.hasobject:
             digest.update(repr(part.shape).encode() + np.ascontiguousarray(part).tobytes())
-        elif isinstance(part, BaseModel):
-            add(part.model_dump())
-        elif is_dataclass(part):
-            add([getattr(part, field.name) for field in fields(part)])
-        elif isinstance(part, Mapping):
-            add(list(part.items()))
         elif isinstance(part, list | tuple):
             digest.update(f"[{len(part)}".encode())
             for each in part:
                 add(each)
+        elif isinstance(part, Mapping):
+            digest.update(f"{{{len(part)}".encode())
+            for key, value in part.items():
+                add(key)
+                add(value)
+        elif isinstance(part, BaseModel):
+            add(part.model_dump())
+        elif is_dataclass(part):
+            add([getattr(part, field.name) for field in fields(part)])
         else:
             digest.update(pickle.dumps(part))
 

@@ -1,12 +1,13 @@
 """Every case checked against its database before any is solved."""
 
+import copyreg
 import io
 import math
 import pickle
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache, partial
-from pathlib import PurePath
+from pathlib import PosixPath, WindowsPath
 from typing import Any
 
 import xarray as xr
@@ -21,7 +22,6 @@ from usage_term.limits import MAX_FILE_BYTES
 from usage_term.machine import free_memory
 from usage_term.results.dataset import build_dataset
 from usage_term.results.deviations import compare, total
-from usage_term.results.explain import without_parts
 from usage_term.simulation.experiment import Experiment, open_database, prepare
 from usage_term.simulation.methods import memory_needed
 from usage_term.simulation.named import named_in
@@ -49,16 +49,12 @@ class Plan:
     jobs: list[Job]
 
 
-class _Portable(pickle.Pickler):
-    """Paths travel as text. Linux cannot unpickle a Windows path, nor Windows a Linux one, and workers open none."""
-
-    def reducer_override(self, value: Any) -> Any:
-        return (str, (str(value),)) if isinstance(value, PurePath) else NotImplemented
-
-
 def pickled(experiment: Experiment) -> bytes:
-    content = io.BytesIO()
-    _Portable(content).dump(experiment)
+    """Paths travel as text. Linux cannot unpickle a Windows path, nor Windows a Linux one, and workers open none."""
+    pickler = pickle.Pickler(content := io.BytesIO())
+    as_text = dict.fromkeys((PosixPath, WindowsPath), lambda path: (str, (str(path),)))
+    pickler.dispatch_table = copyreg.dispatch_table | as_text
+    pickler.dump(experiment)
     return content.getvalue()
 
 
@@ -124,7 +120,7 @@ def _size_key(scenario: Scenario) -> str:
 def _require_comparable(design: Design, experiment: Experiment, solvers: list[str], labels: Labels) -> None:
     """A case of a new shape must have every outcome, and fit beside the others. Its labels join `labels`."""
     base_year = next(baseline_years(experiment, solvers))  # Calibration has solved it already.
-    sample = without_parts(build_dataset(experiment, [(base_year, base_year)]))
+    sample = build_dataset(experiment, [(base_year, base_year)], parts=False)
     if (first := min(labels.get("year", experiment.years))) != experiment.years[0]:
         raise InputError(
             f"{design.source}: the cases have base years {first} and {experiment.years[0]}. Use one sweep for each."

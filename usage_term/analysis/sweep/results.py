@@ -1,7 +1,7 @@
 """The results of a sweep. All its tables and warnings follow from sweep.nc alone."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Self
 
@@ -20,6 +20,7 @@ from usage_term.files.writing import write_csv
 from usage_term.results.dataset import FORMAT_VERSION
 from usage_term.results.publishing import report_may_fail
 from usage_term.results.wording import short_repr
+from usage_term.threads import side_by_side
 
 HEADLINES = {
     "employment": "Employment",
@@ -149,9 +150,12 @@ class SweepResults:
 
 def publish_sweep(results: SweepResults, output: Output, report: bool) -> None:
     """The numbers go in first, so that a fault in drawing cannot lose them."""
-    write_netcdf(results.dataset, output.staging / SWEEP_FILE)
-    for name, table in results.tables.items():
-        write_csv(table, output.staging / f"{name}.csv")
+
+    def write_tables() -> None:
+        for name, table in results.tables.items():
+            write_csv(table, output.staging / f"{name}.csv")
+
+    side_by_side(partial(write_netcdf, results.dataset, output.staging / SWEEP_FILE), write_tables)
     output.publish()
     if report:
         with report_may_fail(f"The results are saved in {output.folder}; `usage-term report` tries again."):

@@ -8,6 +8,7 @@ import json
 import math
 import shutil
 import zipfile
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +22,7 @@ FORMAT_VERSION = 1
 
 
 def encode(dataset: xr.Dataset) -> bytes:
-    arrays = {str(name): array.variable for name, array in dataset.data_vars.items()}
+    arrays = {str(name): dataset.variables[name] for name in dataset.data_vars}
     outline = {
         "attrs": dataset.attrs,
         "labels": {str(dim): dataset[dim].values.tolist() for dim in dataset.dims},
@@ -53,8 +54,7 @@ class Store:
         with np.load(self._path(fingerprint)) as archive:
             return dict(json.loads(archive["outline"].item()))
 
-    def values(self, fingerprint: str) -> dict[str, np.ndarray]:
-        outline = self.outline(fingerprint)
+    def values(self, fingerprint: str, outline: Mapping[str, Any]) -> dict[str, np.ndarray]:
         with np.load(self._path(fingerprint)) as archive:
             values = archive["values"]
         shapes = {
