@@ -134,6 +134,22 @@ def test_without_a_report_matplotlib_is_not_imported(scenario, tmp_path):
     assert (tmp_path / "results.nc").exists() and not (tmp_path / "report.html").exists()
 
 
+def test_the_commands_other_processes_write_the_same_files_as_python_does(scenario, tmp_path):
+    def files(folder):
+        found = (path for path in folder.rglob("*.*") if path.is_file() and path.suffix not in (".nc", ".json"))
+        return {path.relative_to(folder): path.read_bytes() for path in found}
+
+    left_by_a_killed_run = tmp_path / "command" / ".usage-term" / "draft" / "charts" / "stale.png"
+    left_by_a_killed_run.parent.mkdir(parents=True)
+    left_by_a_killed_run.touch()
+    arguments = ["run", scenario, "--solver", "newton", "--out", tmp_path / "command"]
+    subprocess.run([sys.executable, "-m", "usage_term", *arguments], capture_output=True, check=True)
+    Results.load(tmp_path / "command").save(tmp_path / "python")
+    by_command, by_python = files(tmp_path / "command"), files(tmp_path / "python")
+    assert by_command.keys() == by_python.keys() and len(by_command) > 30
+    assert [name for name in by_command if by_command[name] != by_python[name]] == []
+
+
 def test_a_failure_in_drawing_keeps_the_results_and_the_exports(command, scenario, tmp_path, monkeypatch, caplog):
     monkeypatch.setattr(view, "plot", lambda *arguments, **options: 1 / 0)
     exports = ["--export", "XLSX", "--export", "har"]

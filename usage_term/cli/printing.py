@@ -1,5 +1,6 @@
 """What several commands print."""
 
+import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
@@ -14,9 +15,13 @@ from usage_term.cli.app import stderr, stdout
 def progress_bar(what: str) -> Iterator[Callable[[int, int], None]]:
     """Gives a function to call with the count done and the total."""
     columns = (TextColumn(what), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
+    others = set(threading.enumerate())
     with Progress(*columns, console=stderr) as bar:
+        own = {thread for thread in threading.enumerate() if type(thread).__module__.startswith("rich.")} - others
         task = bar.add_task(what, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
+    for thread in own:  # While it lingers, no second process can start.
+        thread.join(1)
 
 
 def print_warnings(warnings: Iterable[str]) -> None:

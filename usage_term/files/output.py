@@ -62,6 +62,7 @@ class Output:
         self.folder = folder
         self._content = content
         self.staging = folder / RECORDS / "staging"
+        self.draft = folder / RECORDS / "draft"  # For files that are begun before the staged ones are published.
         self._previous = folder / RECORDS / "previous"
         self._manifest = folder / RECORDS / "manifest.json"
         self._journal = folder / RECORDS / "journal.json"
@@ -218,6 +219,8 @@ def output_folder(path: Path | str, content: str = "results") -> Iterator[Output
         records.mkdir(parents=True, exist_ok=True)
         _acquire(lock, folder)
         output._settle()
+        if output.draft.exists():
+            shutil.rmtree(output.draft)
         output.staging.mkdir()
     except Timeout:
         raise InputError(f"{folder} is in use by another run. Wait for it, or choose another folder.") from None
@@ -231,6 +234,7 @@ def output_folder(path: Path | str, content: str = "results") -> Iterator[Output
         output._rescue_results()
         raise
     finally:
+        shutil.rmtree(output.draft, ignore_errors=True)
         with suppress(OSError):
             output._settle()
             if created and not output._manifest.exists():

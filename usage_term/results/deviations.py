@@ -113,7 +113,9 @@ def compare(levels: xr.DataArray, measure: str = "percent") -> xr.DataArray:
     measure = MEASURES[find_label(measure, MEASURES, "measure", "deviation")]
     if "case" not in levels.dims:
         raise InputError("deviation: it compares the two cases, so it cannot select one. Use total for levels.")
-    baseline, policy = (levels.sel(case=case, drop=True) for case in ("baseline", "policy"))
+    cases = levels.indexes["case"]
+    baseline = levels.isel(case=cases.get_loc("baseline"), drop=True)
+    policy = levels.variable.isel(case=cases.get_loc("policy"))
     change, units = policy.values - baseline.values, levels.attrs.get("units", "")
     if measure == "percent":
         change, units = 100 * ratio(change, baseline.values * (not is_balance(levels)), np.nan), "% from baseline"

@@ -2,18 +2,18 @@
 
 import logging
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import partial
-from importlib import import_module
 from pathlib import Path
 
+import pandas as pd
 import xarray as xr
 
 from usage_term.errors import InputError, find_label
 from usage_term.files.netcdf import write_netcdf
 from usage_term.files.output import Output
 from usage_term.files.writing import write_csv
-from usage_term.processes import meanwhile
+from usage_term.processes import Standby, meanwhile
 from usage_term.results import tables
 
 log = logging.getLogger(__name__)
@@ -21,33 +21,46 @@ log = logging.getLogger(__name__)
 RESULTS_FILE = "results.nc"
 INCOMPLETE_FILE = "results.incomplete.nc"
 EXPORT_FORMATS = ("xlsx", "har")
+_DRAFTED_UP_TO = 5_000  # Industries x regions. Beyond, a copy of the process takes much memory to save a second.
 
 
 def export_formats(given: Iterable[str] | None) -> list[str]:
     return list(dict.fromkeys(EXPORT_FORMATS[find_label(x, EXPORT_FORMATS, "format", "--export")] for x in given or ()))
 
 
-def publish_numbers(dataset: xr.Dataset, output: Output, report_follows: bool = False) -> str:
+@contextmanager
+def report_drafter(database: xr.Dataset, output: Output, wanted: bool) -> Iterator[Standby]:
+    """A process that loads what drawing needs while the years are solved, and then drafts the report."""
+    drafter = Standby()
+
+    def get_ready() -> None:
+        from usage_term.results.report import run
+
+        run.get_ready(database)
+
+    try:
+        if wanted and database.sizes["industry"] * database.sizes["region"] <= _DRAFTED_UP_TO:
+            drafter.start(get_ready, partial(_write_report, folder=output.draft, source=RESULTS_FILE))
+        yield drafter
+    finally:
+        drafter.stop()
+
+
+def publish_numbers(dataset: xr.Dataset, output: Output) -> str:
     """Gives the name of the netCDF file. An incomplete run has its own, and leaves an earlier result in place."""
     if not dataset.attrs["complete"]:
         write_netcdf(dataset, output.staging / INCOMPLETE_FILE)
         output.publish(replace=False)
         return INCOMPLETE_FILE
-    # Work for two processes. Matplotlib is as slow to import as the tables that are not by industry are to write.
-    with meanwhile(partial(_write_tables, dataset, output.staging, lambda by: report_follows or "industry" in by)):
+    makers = reversed(tables.table_makers(dataset).items())  # The longest are near the end.
+    with meanwhile(*(partial(_write_table, make, output.staging / f"{name}.csv") for name, make in makers)):
         write_netcdf(dataset, output.staging / RESULTS_FILE)
-        if report_follows:
-            with suppress(Exception):  # The report will meet the fault again, and tell of it.
-                import_module("usage_term.results.report.run")
-        else:
-            _write_tables(dataset, output.staging, lambda by: "industry" not in by)
     output.publish()
     return RESULTS_FILE
 
 
-def _write_tables(dataset: xr.Dataset, folder: Path, wanted: Callable[[tuple[str, ...]], bool]) -> None:
-    for name, table in tables.deviation_tables(dataset, wanted).items():
-        write_csv(table, folder / f"{name}.csv")
+def _write_table(make: Callable[[], pd.DataFrame], path: Path) -> None:
+    write_csv(make(), path)
 
 
 def publish_exports(dataset: xr.Dataset, output: Output, source: str, formats: Iterable[str]) -> None:
@@ -58,21 +71,29 @@ def publish_exports(dataset: xr.Dataset, output: Output, source: str, formats: I
         output.publish(replace=False)
 
 
-def publish_report(dataset: xr.Dataset, output: Output, source: str) -> Path:
+def publish_report(dataset: xr.Dataset, output: Output, source: str, drafter: Standby | None = None) -> Path:
+    if drafter and drafter.succeeded():
+        for file in output.draft.iterdir():
+            file.replace(output.staging / file.name)
+    else:
+        _write_report(dataset, output.staging, source)
+    output.publish(replace=False)
+    return output.folder / _page_name(source)
+
+
+def _page_name(source: str) -> str:
+    return "report.html" if source == RESULTS_FILE else f"report.{Path(source).stem.removeprefix('results.')}.html"
+
+
+def _write_report(dataset: xr.Dataset, folder: Path, source: str) -> None:
     """Only results.nc gets report.html and charts/, so the files of two runs in one folder are never confused."""
     from usage_term.results.report.run import write_report
 
-    if source == RESULTS_FILE:
-        page, charts = "report.html", output.staging / "charts"
-    else:
-        page, charts = f"report.{Path(source).stem.removeprefix('results.')}.html", None
-    write_report(dataset, output.staging / page, charts)
-    output.publish(replace=False)
-    return output.folder / page
+    write_report(dataset, folder / _page_name(source), folder / "charts" if source == RESULTS_FILE else None)
 
 
 def publish_exports_and_report(
-    dataset: xr.Dataset, output: Output, source: str, report: bool, formats: Iterable[str] = ()
+    dataset: xr.Dataset, output: Output, source: str, report: bool, formats: Iterable[str], drafter: Standby | None
 ) -> Path | None:
     """After `publish_numbers`. Gives the report's path, if there is one."""
     saved = f"The results are saved in {output.folder / source}"
@@ -83,7 +104,7 @@ def publish_exports_and_report(
     page = None
     if report:
         with report_may_fail(f"{saved}; `usage-term report` tries again."):
-            page = publish_report(dataset, output, source)
+            page = publish_report(dataset, output, source, drafter)
     return page
 
 

@@ -11,6 +11,7 @@ import xarray as xr
 from usage_term.errors import InputError
 from usage_term.files.netcdf import read_netcdf
 from usage_term.files.output import Output, output_folder
+from usage_term.processes import Standby
 from usage_term.results import deviations, tables, workers
 from usage_term.results.dataset import FORMAT_VERSION
 from usage_term.results.deviations import Choice
@@ -154,10 +155,14 @@ class Results:
             publish_run(self.dataset, output, report)
 
 
-def publish_run(dataset: xr.Dataset, output: Output, report: bool, formats: Sequence[str] = ()) -> Path | None:
+def publish_run(
+    dataset: xr.Dataset, output: Output, report: bool, formats: Sequence[str] = (), drafter: Standby | None = None
+) -> Path | None:
     """The numbers, then the exports and the report. Gives the report's path, if there is one."""
-    source = publish_numbers(dataset, output, report)
+    if drafter and dataset.attrs["complete"]:
+        drafter.hand_over(dataset)
+    source = publish_numbers(dataset, output)
     if source == INCOMPLETE_FILE:  # Nothing was cleared, so what was made from an earlier one must be made again.
         report = report or (output.folder / "report.incomplete.html").exists()
         formats = [suffix for suffix in EXPORT_FORMATS if (output.folder / source).with_suffix(f".{suffix}").exists()]
-    return publish_exports_and_report(dataset, output, source, report, formats)
+    return publish_exports_and_report(dataset, output, source, report, formats, drafter)

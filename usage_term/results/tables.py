@@ -1,6 +1,7 @@
 """Tidy tables of deviations, and the closing summary."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -16,16 +17,19 @@ _BREAKDOWNS = ((), ("industry",), ("occupation",), ("region",), ("occupation", "
 _MAIN = ("employment", "output", "wage", "labor_supply", "non_employment_rate")
 
 
-def deviation_tables(
-    dataset: xr.Dataset, wanted: Callable[[tuple[str, ...]], bool] = lambda by: True
-) -> dict[str, pd.DataFrame]:
+def deviation_tables(dataset: xr.Dataset) -> dict[str, pd.DataFrame]:
     """One table for each breakdown, with a row for each variable, year and label. Every result is in at least one."""
+    return {name: make() for name, make in table_makers(dataset).items()}
+
+
+def table_makers(dataset: xr.Dataset) -> dict[str, Callable[[], pd.DataFrame]]:
     names: dict[tuple[str, ...], list[str]] = {by: [] for by in _BREAKDOWNS}
-    for name, array in dataset.data_vars.items():
+    for name in dataset.data_vars:
+        array = dataset.variables[name]
         if "case" in array.dims and name not in CHECKS and not array.attrs.get("internal"):
             for by in _breakdowns(str(name), tuple(str(dim) for dim in array.dims if dim not in ("case", "year"))):
                 names.setdefault(by, []).append(str(name))
-    return {"_".join(("by", *by)) if by else "national": _table(dataset, by, names[by]) for by in names if wanted(by)}
+    return {"_".join(("by", *by)) if by else "national": partial(_table, dataset, by, names[by]) for by in names}
 
 
 def _breakdowns(name: str, dims: tuple[str, ...]) -> list[tuple[str, ...]]:

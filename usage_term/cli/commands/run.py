@@ -33,7 +33,7 @@ def run(
     from usage_term.api import open_scenario, run_experiment, solvers_for
     from usage_term.files.output import output_folder
     from usage_term.results.memo.memo import Memo
-    from usage_term.results.publishing import INCOMPLETE_FILE, export_formats, publish_numbers
+    from usage_term.results.publishing import INCOMPLETE_FILE, export_formats, publish_numbers, report_drafter
     from usage_term.results.results import publish_run
     from usage_term.simulation.experiment import prepare
 
@@ -41,7 +41,7 @@ def run(
     experiment = prepare(open_scenario(scenario, allow_extensions))
     solvers = solvers_for(experiment, solver)
     out = out or Path("out", Path(scenario).stem)
-    with output_folder(out) as output:
+    with output_folder(out) as output, report_drafter(experiment.database, output, not no_report) as drafter:
         try:
             with progress_bar("Years") as progress:
                 results = run_experiment(experiment, solvers, progress=progress)
@@ -49,7 +49,7 @@ def run(
             if error.results is None:
                 raise
             solved = error.results.dataset
-            publish_run(solved, output, not no_report)
+            publish_run(solved, output, not no_report, (), drafter)
             first, last = solved.year.values[[0, -1]]
             saved = f"Year {first} is" if first == last else f"Years {first}-{last} are"
             raise SolveError(f"{error} {saved} saved in {out / INCOMPLETE_FILE}.") from None
@@ -58,7 +58,7 @@ def run(
 
             publish_numbers(results.dataset, output)  # The reruns take long, and may be interrupted.
             results = with_ranges(results, experiment, solver, progress_bar)
-        page = publish_run(results.dataset, output, not no_report, formats)
+        page = publish_run(results.dataset, output, not no_report, formats, drafter)
     data = results.dataset
     memo = Memo(data)
     _print_findings(memo, experiment.scenario.title or scenario)

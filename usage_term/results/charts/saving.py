@@ -1,8 +1,8 @@
 """Charts as SVG and PNG. The same chart gives the same bytes."""
 
 import io
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from weakref import WeakKeyDictionary
@@ -28,38 +28,28 @@ def as_svg(figure: Figure) -> str:
 
 def save_chart(figure: Figure, folder: Path, name: str) -> None:
     """Writes NAME.png and NAME.svg."""
-    _save_pngs({name: figure}, folder)
-    _save_svgs({name: figure}, folder)
+    _save_png(figure, folder, name)
+    _save_svg(figure, folder, name)
 
 
 @contextmanager
-def saving_charts(figures: Mapping[str, Figure], folder: Path | None) -> Iterator[Callable[[], None]]:
-    """Saves the figures, which the block may add to, if there is a folder.
-
-    Gives a function to call when some are finished. Another process may then draw their PNGs, which take longest.
-    """
-    begun: set[str] = set()
-    with ExitStack() as drawing:
-
-        def begin() -> None:
-            if folder and (new := {name: figure for name, figure in figures.items() if name not in begun}):
-                begun.update(new)
-                drawing.enter_context(meanwhile(partial(_save_pngs, new, folder)))
-
-        yield begin
-        begin()
-        if folder:
-            _save_svgs(figures, folder)
+def saving_charts(figures: Mapping[str, Figure], folder: Path | None) -> Iterator[None]:
+    """Saves the figures, if there is a folder. Another process may start on the PNGs, which take longest."""
+    if folder is None:
+        yield
+        return
+    with style(), meanwhile(*(partial(_save_png, figure, folder, name) for name, figure in figures.items())):
+        yield
+        for name, figure in figures.items():
+            _save_svg(figure, folder, name)
 
 
 @style()
-def _save_pngs(figures: Mapping[str, Figure], folder: Path) -> None:
-    for name, figure in figures.items():
-        with atomic_file(folder / f"{name}.png") as temporary:
-            figure.savefig(temporary, format="png", metadata={"Software": None}, pil_kwargs={"compress_level": 3})
+def _save_png(figure: Figure, folder: Path, name: str) -> None:
+    with atomic_file(folder / f"{name}.png") as temporary:
+        figure.savefig(temporary, format="png", metadata={"Software": None}, pil_kwargs={"compress_level": 1})
 
 
-def _save_svgs(figures: Mapping[str, Figure], folder: Path) -> None:
-    for name, figure in figures.items():
-        with atomic_file(folder / f"{name}.svg") as temporary:
-            temporary.write_bytes(as_svg(figure).encode("utf-8"))
+def _save_svg(figure: Figure, folder: Path, name: str) -> None:
+    with atomic_file(folder / f"{name}.svg") as temporary:
+        temporary.write_bytes(as_svg(figure).encode("utf-8"))

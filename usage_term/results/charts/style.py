@@ -34,6 +34,7 @@ EDGE = 6.0
 _SETTINGS: dict[Any, Any] = {
     **{key: value for key, value in matplotlib.rcParamsDefault.items() if not key.startswith(("backend", "interact"))},
     "text.parse_math": False,  # "$5 to $6" is not a formula.
+    "text.hinting": "no_hinting",  # It is slow, and at our resolution it is not seen.
     "svg.fonttype": "none",
     "svg.hashsalt": "usage-term",
     "pdf.fonttype": 42,

@@ -4,6 +4,7 @@ import re
 from base64 import b64encode
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from hashlib import sha256
 from importlib.resources import files
 from itertools import count, groupby
@@ -11,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from jinja2 import Environment, StrictUndefined
+from jinja2 import Environment, StrictUndefined, Template
 from markupsafe import Markup, escape
 
 from usage_term.files.atomic import atomic_file
@@ -76,11 +77,7 @@ class Section:
 
 def render_page(title: str, sections: Sequence[Section], subtitle: str = "") -> str:
     """All text is escaped."""
-    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     numbers = count(1)
-    environment.filters["cells"] = _cells
-    environment.filters["inline"] = lambda figure: _inline(figure, f"c{next(numbers)}-")
-    template = environment.from_string((files(__package__) / "page.html").read_text(encoding="utf-8"))
     grouped = [
         (section.heading, [(kind, list(run)) for kind, run in groupby(section.blocks, _kind)])
         for section in sections
@@ -91,7 +88,21 @@ def render_page(title: str, sections: Sequence[Section], subtitle: str = "") -> 
     # The browser runs only the scripts that have these digests.
     scripts = interactive.scripts if interactive else []
     digests = [b64encode(sha256(script.encode()).digest()).decode() for script in scripts]
-    return template.render(title=title, subtitle=subtitle, sections=grouped, interactive=interactive, digests=digests)
+    return _template().render(
+        title=title,
+        subtitle=subtitle,
+        sections=grouped,
+        interactive=interactive,
+        digests=digests,
+        inline=lambda figure: _inline(figure, f"c{next(numbers)}-"),
+    )
+
+
+@cache
+def _template() -> Template:
+    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    environment.filters["cells"] = _cells
+    return environment.from_string((files(__package__) / "page.html").read_text(encoding="utf-8"))
 
 
 def write_page(path: Path, title: str, sections: Sequence[Section], subtitle: str = "") -> None:

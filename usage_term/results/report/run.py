@@ -1,23 +1,29 @@
 """The report of one run: which sections it has, in which order."""
 
 from collections.abc import Callable
+from io import BytesIO
+from itertools import starmap
 from pathlib import Path
 
+import pandas as pd
 import xarray as xr
 
 from usage_term.results.budgets import financing_in_words
+from usage_term.results.charts.lines import line_chart
+from usage_term.results.charts.outlines import sheets_of
 from usage_term.results.charts.saving import saving_charts
+from usage_term.results.charts.style import style
 from usage_term.results.report import economy, labor, policy
 from usage_term.results.report.explorer import explorer
 from usage_term.results.report.opening import opening, subtitle
-from usage_term.results.report.page import Block, Section, write_page
+from usage_term.results.report.page import Block, Section, render_page, write_page
 from usage_term.results.report.record import assumptions, provenance
 from usage_term.results.report.view import Run
 
 # A topic that a run lacks gives no blocks, and so no section.
 TOPICS: dict[str, Callable[[Run], list[Block]]] = {
     "Projects": policy.project_jobs,
-    "Explore": lambda run: [explorer(run.dataset)],
+    "Explore": lambda run: [],  # write_report fills it.
     "The economy": economy.economy,
     "Trade": policy.foreign_trade,
     "Industries": economy.industries,
@@ -35,13 +41,21 @@ TOPICS: dict[str, Callable[[Run], list[Block]]] = {
 
 def write_report(dataset: xr.Dataset, page: Path, chart_folder: Path | None = None) -> None:
     run = Run(dataset)
-    with saving_charts(run.charts, chart_folder) as begin_saving:
-        sections = opening(run)
-        for heading in dict.fromkeys([*_called_for(run), *TOPICS]):
-            sections.append(Section(heading, TOPICS[heading](run)))
-            begin_saving()
-        sections += [assumptions(dataset), provenance(dataset)]
+    blocks: dict[str, list[Block]] = {heading: [] for heading in [*_called_for(run), *TOPICS]}
+    with style():  # Once, and not for each chart.
+        blocks |= {heading: TOPICS[heading](run) for heading in blocks}
+    with saving_charts(run.charts, chart_folder):  # What has no chart is made while the charts are saved.
+        blocks["Explore"] = [explorer(dataset)]
+        sections = [*opening(run), *starmap(Section, blocks.items()), assumptions(dataset), provenance(dataset)]
         write_page(page, dataset.attrs.get("title") or "Results of a run", sections, subtitle(run))
+
+
+def get_ready(database: xr.Dataset) -> None:
+    """The work that needs no results: joining the regions' outlines, and loading fonts and the page's template."""
+    sheets_of(database)
+    chart = line_chart(pd.DataFrame({"Jobs": [0.0, 1.0]}), title="Jobs", units="%")
+    render_page("", [Section("", [chart])])
+    chart.savefig(BytesIO(), format="png", dpi=20)
 
 
 def _called_for(run: Run) -> list[str]:
