@@ -38,13 +38,14 @@ parser = argparse.ArgumentParser(prog="python -m tests.benchmarks", description=
 parser.add_argument("measures", nargs="*", help=f"Some of {', '.join(MEASURES)}. By default, the first {len(TIMED)}.")
 parser.add_argument("--store", type=Path, default=CHECKOUT / "out" / "benchmarks", help="For the first release.")
 parser.add_argument("--reuse", action="store_true", help="Take the first release's times and results from the store.")
+parser.add_argument("--repeats", type=int, default=3, help="Of each timed process, whose median is shown.")
 parser.add_argument("--write", action="store_true", help="Also put the rows into docs/performance.md.")
 options = parser.parse_args()
 if unknown := set(options.measures) - set(MEASURES):
     parser.error(f"no measure {', '.join(unknown)}. Choose from: {', '.join(MEASURES)}")
 for name in options.measures or TIMED:
     with TemporaryDirectory() as folder, threadpool_limits(1):
-        for cells in MEASURES[name](Bench(Path(folder), options.store.resolve(), options.reuse)):
+        for cells in MEASURES[name](Bench(Path(folder), options.store.resolve(), options.reuse, options.repeats)):
             print(row := f"| {' | '.join(cells)} |", flush=True)
             if options.write:
                 write_into_page(row)

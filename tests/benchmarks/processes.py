@@ -45,6 +45,12 @@ class Bench:
     folder: Path
     store: Path
     reuse: bool
+    repeats: int
+
+    def in_turn(self, *runs):
+        """The median of each by wall time. They take turns, since a shared machine's speed drifts."""
+        rounds = [[run() for run in runs] for _ in range(self.repeats)]
+        return [sorted(each, key=lambda run: run.seconds)[len(each) // 2] for each in zip(*rounds, strict=True)]
 
     def file(self, name, text):
         (self.folder / name).write_text(text, encoding="utf-8")

@@ -1,6 +1,7 @@
 """Measures of whole processes. Each yields rows of a table in docs/performance.md."""
 
 import json
+from functools import partial
 
 import numpy as np
 import xarray as xr
@@ -24,7 +25,9 @@ def tariff(bench, aggregation, years, database="us2013", preset=None):
 
 
 def _against_first_release(bench, name, what, arguments, its_arguments=None, file="results.nc"):
-    old, new = bench.run_first_release(name, *(its_arguments or arguments)), bench.run(*arguments)
+    old, new = bench.in_turn(
+        lambda: bench.run_first_release(name, *(its_arguments or arguments)), lambda: bench.run(*arguments)
+    )
     gap = largest_gap(old.out / file, new.out / file)
     return [(what, str(old), str(new), f"{old.seconds / new.seconds:.1f} x", f"{gap:.0e}")]
 
@@ -57,10 +60,8 @@ def sweep(bench):
 
 
 def estimated(bench):
-    paper, best = (
-        bench.run("run", tariff(bench, "summary", 5, "us2023", preset), "--no-report")
-        for preset in ("paper", "estimated")
-    )
+    files = (tariff(bench, "summary", 5, "us2023", preset) for preset in ("paper", "estimated"))
+    paper, best = bench.in_turn(*(partial(bench.run, "run", file, "--no-report") for file in files))
     yield (
         "`summary` of `us2023`, five years of the tariff",
         str(paper),
