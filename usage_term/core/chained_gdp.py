@@ -7,7 +7,7 @@ import pyomo.core as pyo
 
 from cge_declarations import report
 from usage_term.arrays import Array, ratio
-from usage_term.modeling.reporting import Year
+from usage_term.modeling.reporting import Year, once
 
 
 def build(m: pyo.Block) -> None:
@@ -50,10 +50,14 @@ def _valued(volumes: Year, prices: Year) -> Array:
     return np.asarray(value + unlisted * prices["regional_income"] / prices["regional_gdp"])
 
 
+def _both_years_at_both_prices(year: Year) -> list[tuple[Array, Array]]:
+    last = year.previous or year
+    return [(_valued(year, at), _valued(last, at)) for at in (last, year)]
+
+
 def _fisher(year: Year, weights: Array) -> Array:
     """Growth since last year: the geometric mean of that at last year's prices and that at this year's."""
-    last = year.previous or year
-    laspeyres, paasche = ((weights @ _valued(year, at)) / (weights @ _valued(last, at)) for at in (last, year))
+    laspeyres, paasche = ((weights @ now) / (weights @ last) for now, last in once(_both_years_at_both_prices, year))
     with np.errstate(invalid="ignore"):  # After a huge shock GDP can be negative at the other year's prices.
         return np.asarray(np.sqrt(laspeyres * paasche))
 

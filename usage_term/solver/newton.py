@@ -18,6 +18,7 @@ LONGEST_RISE = 3.0  # Mostly in logarithms: twentyfold. A fall cannot overflow, 
 KRYLOV_STEPS = 80
 NEGLIGIBLE = 0.01
 STALE = 0.75  # A preconditioner is made again once GMRES gains digits at this fraction of its first pace.
+FIRST_SOLVES = 3  # That pace is the slowest of so many, since a solve that needs few digits gains them quickly.
 WRITE_OUT_UP_TO = 6_000_000  # Entries of the Jacobian's dense parts; the last resort factorizes them all.
 
 Operator = Callable[[Array], Array]
@@ -31,7 +32,7 @@ class Newton:
     def __init__(self, block_set: str) -> None:
         self._block_set = block_set
         self._preconditioner: Operator | None = None
-        self._first_pace = 0.0
+        self._first_paces: list[float] = []
 
     def __call__(self, problem: Problem, start: Array, target: float) -> tuple[Array, int]:
         """The last point reached, and the iterations taken. The caller judges it by its residuals."""
@@ -57,7 +58,9 @@ class Newton:
     def _step(self, system: System, jacobian: Jacobian, right_side: Array, accuracy: float) -> Array | None:
         if self._preconditioner is not None:
             step, pace = gmres(jacobian, self._preconditioner, right_side, accuracy)
-            if pace < STALE * self._first_pace and isinstance(self._preconditioner, BorderedCells):
+            if pace and len(self._first_paces) < FIRST_SOLVES:
+                self._first_paces.append(pace)
+            elif pace < STALE * min(self._first_paces) and isinstance(self._preconditioner, BorderedCells):
                 self._preconditioner = None
             if pace:
                 return step
@@ -67,8 +70,9 @@ class Newton:
         for make, cycles in self._preconditioners(system, jacobian):
             with suppress(RuntimeError):
                 self._preconditioner = make()
-                found, self._first_pace = gmres(jacobian, self._preconditioner, right_side, accuracy, cycles)
-                if self._first_pace:
+                found, pace = gmres(jacobian, self._preconditioner, right_side, accuracy, cycles)
+                self._first_paces = [pace]
+                if pace:
                     break
         return found
 
