@@ -20,6 +20,7 @@ SLICED_FROM = 100_000  # Cells, of a node that changes with the unknowns
 SMALL = 1_000  # Cells
 SLICE = 45_000  # Cells
 TWO_THREADS_FROM = 4_000_000  # Cells
+POWER_COUNTS_AS = 10  # Cells, as does a logarithm or an exponential.
 _SUMS = ("sum", "dot")
 
 # For a node, makes an array in the graph's layout that is to receive its value, in slices along the given axis.
@@ -126,6 +127,7 @@ class _Pass:
         self._graph, self._axes, self._results = graph, axes, results
         self._nodes = sorted(inner, key=lambda node: node.slot)
         self.operands = sorted({each for node in inner for each in node.operands} - inner, key=lambda node: node.slot)
+        self._slowness = max(1, POWER_COUNTS_AS * sum(node.operation in ("pow", "log", "exp") for node in inner))
         last_use = {operand: node for node in self._nodes for operand in node.operands if operand in inner}
         self._steps = [
             (
@@ -146,7 +148,7 @@ class _Pass:
             if axis in node.axes:
                 memory[node.slot] = stores[node](axis) if node in stores else np.empty(graph.shape(node.axes))
         work, middle = partial(self._go_along, memory, axis), len(windows) // 2
-        if size < TWO_THREADS_FROM:
+        if size * self._slowness < TWO_THREADS_FROM:
             sums = [work(windows)]
         else:
             sums = list(side_by_side(partial(work, windows[:middle]), partial(work, windows[middle:])))
