@@ -100,3 +100,26 @@ standby.stop()
 print(psutil.pid_exists(int(Path("number").read_text())))
 """
     assert printed(script) == ["False"]
+
+
+@pytest.mark.parametrize("how", ["SIGTERM", "SIGKILL"])
+def test_no_copy_goes_on_writing_after_the_first_process_is_killed(printed, how):
+    """`printed` reads until every process has ended."""
+    script = f"""
+import signal
+
+def outlive():
+    time.sleep(2)
+    print("outlived", flush=True)
+
+def job(_):
+    with processes.meanwhile(lambda: (sign("begun"), outlive())):
+        outlive()
+
+standby = processes.Standby()
+standby.start(lambda: None, job)
+standby.hand_over(None)
+wait_for("begun")
+os.kill(first, signal.{how})
+"""
+    assert printed(script) == []

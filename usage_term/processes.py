@@ -4,6 +4,7 @@ A job here must do nothing but write files, and do no harm if it runs twice. Whe
 done again in the first, which raises the error.
 """
 
+import ctypes
 import os
 import pickle
 import signal
@@ -15,6 +16,7 @@ from typing import Any
 
 Job = Callable[[], object]
 _MOST_SHARED = 256  # Jobs, since a byte stands for each.
+_PR_SET_PDEATHSIG = 1  # From Linux's prctl.h
 
 _allowed = False
 _is_taken = False  # Whether the second core has one of our processes on it.
@@ -30,17 +32,25 @@ def _may_copy() -> bool:
     return _allowed and not _is_taken and threading.active_count() == 1
 
 
+def _end_with(parent: int) -> None:
+    """A copy that outlived a killed run would go on writing in its folder, which the next run may have taken."""
+    if ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGKILL)) or os.getppid() != parent:
+        sys.exit()
+
+
 class _Copy:
     """A copy of this process that does one job, if the system gives us one."""
 
     def __init__(self, job: Job) -> None:
         global _is_taken
+        parent = os.getpid()
         try:
             self._number: int | None = os.fork()
         except OSError:
             self._number = None
         if self._number == 0:
             try:
+                _end_with(parent)
                 signal.signal(signal.SIGTERM, lambda *_: sys.exit())  # So that it stops its own copy on the way out.
                 job()
                 os._exit(0)
