@@ -25,7 +25,7 @@ def add_hiring_cap(block: pyo.Block, occupations: pyo.Set, regions: pyo.Set) -> 
     block.has_jobs = parameter(*market, doc="1 where the market has jobs")
     block.wage_premium = real(
         *market, doc="Extra pay in a market that has run out of applicants", unit="logarithm",
-        report=True, weight="employment", own_weights=True,
+        report=True, weight="employment", own_weights=True, is_balance=True,
     )
     block.baseline_premium = real(
         *market, doc="The wage premium in the baseline", unit="logarithm", exogenous=True, baseline_of="wage_premium",

@@ -13,6 +13,7 @@ from usage_term.api import run_experiment
 from usage_term.database.schema import assemble, sets_of
 from usage_term.extend import amend, real
 from usage_term.files.netcdf import write_netcdf
+from usage_term.results.deviations import compare
 from usage_term.results.workers import flows_in, follow_workers, moves_between_regions, worst_hit
 
 PLAIN = random_economy(3, 3, 3)
@@ -160,6 +161,7 @@ def test_a_forecast_that_meets_the_cap_is_followed_and_a_run_without_shocks_repe
     forecast = [{"variable": "employment", "percent": 1.8}, {"variable": "workforce", "percent": 0.5}]
     data = run_on(ECONOMY, last_year=2015, forecast=forecast, labor=ALL).dataset
     assert data.wage_premium.max() > 1e-3 and data.acceptance.max() < 1 + 1e-8
+    assert compare(data.wage_premium).isnull().all()  # Most cells are zero but for rounding, so no percentage is given.
     np.testing.assert_allclose(data.employment[0, 2].sum() / data.employment[0, 0].sum(), 1.018**2)
     np.testing.assert_allclose(data.wage[1], data.wage[0], rtol=1e-7)
 
