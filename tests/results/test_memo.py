@@ -4,6 +4,7 @@ import json
 from functools import cache
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import usage_term
@@ -13,6 +14,7 @@ from usage_term import InputError, Results, Scenario, cli
 from usage_term.analysis import uncertainty
 from usage_term.api import run_experiment
 from usage_term.results.memo.memo import Memo
+from usage_term.results.memo.outcomes import peak_year
 from usage_term.results.memo.policy import policy_in_words
 from usage_term.results.memo.ranges import Ranges, Rerun
 from usage_term.rounding import decimal, money, whole
@@ -31,6 +33,19 @@ def described(**keys):
     """The sentences need only the stored scenario, so one solved run serves all."""
     stored = Scenario(**TINY, **keys).model_dump_json(exclude_none=True)
     return " ".join(policy_in_words(tariff().dataset.assign_attrs(scenario=stored)))
+
+
+@pytest.mark.parametrize(
+    ("path", "year"),
+    [
+        ([-2.0, -2.0 - 1e-9, 0.0], 2014),
+        ([7e5, 7e5 + 0.01, 0.0], 2014),
+        ([-2.0, -2.001, 0.0], 2015),
+        ([-2.0, -2.001, -2.0], 2016),
+    ],
+)
+def test_the_solvers_rounding_does_not_pick_the_peak_year(path, year):
+    assert peak_year(pd.Series(path, range(2014, 2017))) == year
 
 
 def test_rounding():

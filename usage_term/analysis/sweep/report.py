@@ -16,6 +16,7 @@ from usage_term.results.charts import Figure, Patch
 from usage_term.results.charts.lines import line_chart, value_ticks
 from usage_term.results.charts.saving import save_chart
 from usage_term.results.charts.style import COLORS, EDGE, INK, new_chart, style, text_height, text_width, wrap
+from usage_term.results.memo.outcomes import widest_year
 from usage_term.results.report.page import Block, Notice, Section, Table, write_page
 from usage_term.results.report.record import assumptions, provenance
 
@@ -100,7 +101,7 @@ def _charts(findings: Findings, name: str) -> Iterator[tuple[str, Figure]]:
 
 def _telling_years(paths: pd.DataFrame) -> list[int]:
     """The year of the largest deviation, and the last."""
-    return sorted({int(paths.iloc[1:].mean(axis="columns").abs().idxmax()), int(paths.index[-1])})
+    return sorted({widest_year(paths.iloc[1:].mean(axis="columns")), int(paths.index[-1])})
 
 
 def _short(value: object) -> str:

@@ -58,7 +58,13 @@ class Outcome:
 def peak_year(path: pd.Series) -> int:
     """The last year unless another is clearly further from the baseline."""
     size = path.abs().fillna(0)
-    return int(size.index[-1] if size.max() <= 1.01 * size.iloc[-1] + 1e-6 else size.idxmax())
+    return int(size.index[-1]) if size.max() <= 1.01 * size.iloc[-1] + 1e-6 else widest_year(path)
+
+
+def widest_year(path: pd.Series) -> int:
+    """The first of the years that only the solver's rounding tells apart, as it does under a static closure."""
+    size = path.abs().fillna(0)
+    return int((size >= (1 - 1e-6) * size.max() - 1e-6).idxmax())
 
 
 def regions_shocked(dataset: xr.Dataset) -> tuple[list[str], bool]:
