@@ -6,7 +6,7 @@ import xarray as xr
 
 from tests.economies import random_economy
 from tests.running import identity_gaps, prepared, run_on
-from usage_term import InputError, Scenario
+from usage_term import InputError, Results, Scenario
 from usage_term.database.shipped import load_database
 from usage_term.demography.estimates import load_estimates
 from usage_term.demography.projection import Projection
@@ -39,6 +39,12 @@ def test_the_population_identity_holds(halved):
     np.testing.assert_allclose(halved.population.diff("year"), change[:, 1:].sum("component"), rtol=1e-9)
     np.testing.assert_allclose(change.sel(component=["retiree_moves", "worker_moves"]).sum("region"), 0, atol=1e-6)
     assert max(identity_gaps(halved).values()) < 1e-8
+
+
+def test_moves_that_cancel_in_the_nation_get_no_percentage(halved):
+    moves = {"component": ["retiree_moves", "worker_moves"]}
+    assert Results(halved).deviation("population_change", "component", **moves).isnull().all()
+    assert Results(halved).deviation("population_change", "component", region="IN", **moves)[1:].notnull().all()
 
 
 def test_shocks_change_the_policy_run_alone_and_by_their_size(halved):

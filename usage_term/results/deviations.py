@@ -13,6 +13,7 @@ from usage_term.errors import InputError, find_label, label_key
 MEASURES = ("percent", "difference")
 # Results of the first release do not mark these with is_balance.
 _UNMARKED_BALANCES = ("trade_balance", "trade_balance_share", "foreign_liabilities", "foreign_financing", "walras_gap")
+_CANCELLED = 1e-8  # Of the sum of its parts' sizes. The solver cannot tell a smaller total from zero.
 _NEVER_COMBINED = ("run", "case", "year")
 # Results that are one status of `activity`
 UNEMPLOYED = {"short_run_unemployed": "S", "long_run_unemployed": "L"}
@@ -83,6 +84,8 @@ def combined(
         result = np.where(np.isnan(values).all(over), np.nan, np.nansum(values, over))
     elif kind == "sum":
         result = values.sum(over)
+        if (values < 0).any():  # Moves between regions cancel, and what rounding leaves must get no percentage.
+            result = np.where(np.abs(result) < _CANCELLED * np.abs(values).sum(over), 0.0, result)
     elif kind == "average":
         result = ratio(np.nansum(values, over), (~np.isnan(values)).sum(over), np.nan)
     else:
