@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from labor_module.converging import steps_to_come
 from labor_module.displacement import LayoffCurve, calibrate_displacement
 from labor_module.observed import FEWEST_ENTRANTS, Targets, Unemployment, observed_state
 from labor_module.offers import Array, CalibrationError, Mobility, Offers, calibrate_offers
@@ -222,13 +223,6 @@ def _peak_for_non_employment(jobs: Array, offers: Offers, carried: Array, given:
     return float(brentq(excess, peak, peak * factor, xtol=1e-12))
 
 
-def _steps_to_come(change: Array, last_change: Array) -> float:
-    """Near the end each change is a fixed fraction of the last, so their sum can be taken at once (Aitken)."""
-    now, before, overlap = (change**2).sum(), (last_change**2).sum(), (change * last_change).sum()
-    is_steady = before < 1e-6 and 0 < overlap < 0.99 * before and overlap**2 > 0.9999 * now * before
-    return float(before / (before - overlap)) if is_steady else 1.0
-
-
 def _stationary_state(jobs: Array, offers: Offers, carried: Array, assumptions: Assumptions) -> Values:
     """Iterate on the acceptance ratios, each time with the rate of entry that gives the highest one its target."""
     acceptance = np.full(jobs.shape, assumptions.peak_acceptance)
@@ -247,7 +241,7 @@ def _stationary_state(jobs: Array, offers: Offers, carried: Array, assumptions: 
             break
         if (change * last_change).sum() < -0.5 * (last_change**2).sum():  # The last step overshot.
             step /= 2
-        steps = _steps_to_come(change, last_change)
+        steps = steps_to_come(change, last_change)
         acceptance, last_change = acceptance + step * steps * change, change * (steps == 1)
     unemployment, stayers = _at(entry, stocks.unemployed), 1 - vacancies
     if not (np.abs(change).max() < 1e-12 and rate > 0 and min(unemployment.min(), stayers.min()) >= 0):

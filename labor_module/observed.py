@@ -16,6 +16,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from labor_module.converging import steps_to_come
 from labor_module.offers import GROUPS, Array, CalibrationError, Mobility, Offers
 
 MAX_ITERATIONS = 5_000
@@ -139,12 +140,15 @@ def observed_state(
         raise CalibrationError("continuation_rate must be below 1 + workforce_growth, or there are no entrants.")
     out_of_work = (targets.unemployed + targets.discouraged) * (1 - carried[:, 1:].mean(1))
     entrants = np.maximum(replacing + out_of_work, 1e-3)
-    fewest, stocks, appeal, neutral = FEWEST_ENTRANTS * entrants, None, np.ones(jobs.shape), offers
+    fewest, stocks, appeal = FEWEST_ENTRANTS * entrants, None, np.ones(jobs.shape)
     acceptance = aim = np.clip(1 - targets.long_term / targets.unemployed, LOWEST_ACCEPTANCE, peak_acceptance)
+    last_change = np.zeros(jobs.shape)
     for round_number in range(MAX_ITERATIONS):
-        last, hired = stocks, offers.hired_share(acceptance)
+        # As `offers.with_appeal(appeal)` would give them, but without making its large arrays in every round.
+        overall = offers.mean_appeal(appeal)
+        last, hired = stocks, offers.hired_share(appeal * acceptance) / overall
         stocks = _Stocks(hired, entrants, targets, carried, given, discouragement, last)
-        competing, distant = offers.outside_offers(stocks.applicants)
+        competing = appeal * offers.outside_offers(stocks.applicants / overall)[0]
         gap = max(
             np.abs(stocks.vacancies - acceptance * competing).max(),
             np.abs(stocks.category - (last or stocks).category).max(),
@@ -153,10 +157,12 @@ def observed_state(
             break
         if round_number < BALANCING_ROUNDS:
             entrants = np.maximum(1 + stocks.unemployment.sum(1) - stocks.category[:, :3].sum(1), fewest)
-            rehired_here = acceptance * (offers.change_neither * stocks.applicants)[:, 1:].sum(1)
+            rehired_here = appeal * acceptance * (offers.change_neither * stocks.applicants / overall)[:, 1:].sum(1)
             arriving, leaving = acceptance * competing - rehired_here, (stocks.applicants * hired).sum(1) - rehired_here
-            appeal = np.clip(appeal * ((np.abs(leaving) + 1e-9) / (np.abs(arriving) + 1e-9)) ** 0.4, *APPEAL_RANGE)
-            offers = neutral.with_appeal(appeal)
+            balancing = np.clip(appeal * ((np.abs(leaving) + 1e-9) / (np.abs(arriving) + 1e-9)) ** 0.4, *APPEAL_RANGE)
+            change = np.log(balancing / appeal)
+            steps = steps_to_come(change, last_change) if round_number > AIMING_ROUNDS else 1.0
+            appeal, last_change = np.clip(appeal * np.exp(steps * change), *APPEAL_RANGE), change * (steps == 1)
             if round_number < AIMING_ROUNDS:
                 # Some job seekers apply elsewhere. Where most do, no acceptance at home would make up for their luck.
                 correction = np.clip(aim - hired[:, 1], -LARGEST_CORRECTION, LARGEST_CORRECTION)
@@ -166,6 +172,8 @@ def observed_state(
             entrants = np.maximum(entrants + (stocks.vacancies / aim - competing) / 2, fewest)
             acceptance = (acceptance + np.minimum(stocks.vacancies / competing, aim)) / 2
     assert stocks is not None
+    offers = offers.with_appeal(appeal)
+    distant = offers.outside_offers(stocks.applicants)[1]
     people = (stocks.applicants, stocks.dismissal_rate, stocks.entrants_looking)
     if not (gap < 1e-11 and min(each.min() for each in people) > -1e-12):
         raise CalibrationError(

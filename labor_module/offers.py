@@ -116,6 +116,12 @@ class Offers:
         hired[:, 1:] += self.change_neither[:, 1:] * acceptance[:, None]
         return hired
 
+    def mean_appeal(self, appeal: Array) -> Array:
+        """Of the markets that each category offers to. These offers must have no withdrawals."""
+        mean = self.hired_share(appeal)
+        mean[:, 0] += self.change_neither[:, 0] * appeal
+        return mean
+
     def with_appeal(self, appeal: Array) -> "Offers":
         """T3 with each market's jobs weighted by `appeal` [o, r]. These offers must have no withdrawals."""
         both, region, occupation = self.success(appeal)

@@ -52,10 +52,10 @@ def calibrated(jobs, **assumptions):
 @pytest.mark.parametrize("mobility", [0.0, 0.02])
 def test_the_base_year_is_the_one_that_plain_iteration_reaches(mobility, monkeypatch):
     jobs, given = np.random.default_rng(0).uniform(1, 50, (5, 4)), labor.Mobility(location_mobility=mobility)
-    rounds, summed = [], calibration._steps_to_come
-    monkeypatch.setattr(calibration, "_steps_to_come", lambda *changes: rounds.append("quick") or summed(*changes))
+    rounds, summed = [], calibration.steps_to_come
+    monkeypatch.setattr(calibration, "steps_to_come", lambda *changes: rounds.append("quick") or summed(*changes))
     quick = calibrated(jobs, mobility=given)
-    monkeypatch.setattr(calibration, "_steps_to_come", lambda *changes: rounds.append("plain") or 1.0)
+    monkeypatch.setattr(calibration, "steps_to_come", lambda *changes: rounds.append("plain") or 1.0)
     for name, values in calibrated(jobs, mobility=given).items():
         np.testing.assert_allclose(quick[name], values, rtol=1e-10, atol=1e-12, err_msg=name)
     assert rounds.count("quick") < rounds.count("plain")
