@@ -138,6 +138,22 @@ def test_a_system_for_other_parameters_is_what_compiling_again_would_give(precis
     assert refused == 8
 
 
+@pytest.mark.parametrize("elasticities", [(1.9, 2.0, 6.1), (1.9, 1.5, 3.0), (0.6, 1.9, 3.0)])
+def test_a_power_of_a_power_keeps_its_value_whatever_the_sign_of_its_base(elasticities):
+    sets, sigma = ("a", "r", "o"), np.array(elasticities)
+    indices = tuple(Index(number, each) for number, each in enumerate(sets))
+    x, inner, outer = ("item", "x", indices), ("item", "inner", indices[:1]), ("item", "outer", indices[:1])
+    templates = Templates({name: Parameter(name, ("a",), "", np.nan) for name in ("inner", "outer")})
+    templates.variables["x"] = Variable("x", sets, "", 1.0, True, False, -np.inf, np.inf)
+    templates.expressions["y"] = Rule("y", sets, "", indices, ("pow", ("pow", x, inner), outer))
+    values = {"x": np.tile([[0.7, 2.0], [0.0, -1.3]], (3, 1, 1)), "inner": 1 / (1 - sigma), "outer": sigma}
+    system = System(templates, LABELS, values, {"x": np.ones((3, 2, 2), bool)})
+    with np.errstate(all="ignore"):
+        expected = (values["x"] ** values["inner"][:, None, None]) ** sigma[:, None, None]
+    np.testing.assert_allclose(Solved(values, system)["y"], expected, rtol=1e-14)
+    assert (system._right_sides["y"][0].operation == "div") == (elasticities == (1.9, 2.0, 6.1))
+
+
 def test_pools_keep_the_effect_of_a_uniform_change_and_speed_gmres(monkeypatch):
     monkeypatch.setattr(derivatives, "LINKED_FROM", 1)
     experiment = prepared(random_economy(6, 6, 3), elasticities={"armington": 2})

@@ -41,23 +41,21 @@ def _by_region(values: Array) -> Array:
     return np.asarray(values.reshape(-1, values.shape[-1]).sum(0))
 
 
-def _valued(volumes: Year, prices: Year) -> Array:
-    """Each region's GDP of one year, at the prices of another."""
-    value, unlisted = np.zeros(()), volumes["regional_gdp"]
-    for (_, volume), (price, _) in zip(_parts(volumes), _parts(prices), strict=True):
-        value, unlisted = value + _by_region(price * volume), unlisted - _by_region(volume)
+def _valued(year: Year) -> Array:
+    """Each region's GDP, by whose prices and then by whose volumes: last year's, and this year's."""
+    years = (year.previous or year, year)
+    value, unlisted = np.zeros((2, 2, 1)), np.array([each["regional_gdp"] for each in years])
+    for part in zip(*map(_parts, years), strict=True):
+        value = value + [[_by_region(price * volume) for _, volume in part] for price, _ in part]
+        unlisted = unlisted - [_by_region(volume) for _, volume in part]
     # Anything that another module adds to real GDP is valued at the region's deflator.
-    return np.asarray(value + unlisted * prices["regional_income"] / prices["regional_gdp"])
-
-
-def _both_years_at_both_prices(year: Year) -> list[tuple[Array, Array]]:
-    last = year.previous or year
-    return [(_valued(year, at), _valued(last, at)) for at in (last, year)]
+    deflators = np.array([each["regional_income"] / each["regional_gdp"] for each in years])
+    return np.asarray(value + deflators[:, None] * unlisted)
 
 
 def _fisher(year: Year, weights: Array) -> Array:
     """Growth since last year: the geometric mean of that at last year's prices and that at this year's."""
-    laspeyres, paasche = ((weights @ now) / (weights @ last) for now, last in once(_both_years_at_both_prices, year))
+    laspeyres, paasche = ((weights @ now) / (weights @ last) for last, now in once(_valued, year))
     with np.errstate(invalid="ignore"):  # After a huge shock GDP can be negative at the other year's prices.
         return np.asarray(np.sqrt(laspeyres * paasche))
 

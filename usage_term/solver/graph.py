@@ -161,6 +161,7 @@ class Graph:
             axes = operands[0].axes | operands[-1].axes
             node = self._made[key] = (
                 self._shortcut(operation, *operands)
+                or (self._power_of_power(operation, *operands) if len(axes) >= MANY_AXES else None)
                 or (self._factor_by_factor(operation, *operands) if len(axes) >= MANY_AXES else None)
                 or self._operation(key, operation, operands, None, axes, _FUNCTIONS[operation])
             )
@@ -286,6 +287,21 @@ class Graph:
         if operation == "pow" and second.equals(2):
             return self.apply("mul", first, first)
         return None
+
+    def _power_of_power(self, operation: str, base: Node, *power: Node) -> Node | None:
+        """(x**a)**b is x**a / x if ab = a - 1, as in a CES demand. A division is ten times as quick as a power."""
+        if not operation == base.operation == "pow" or not base.operands[1].kind == power[0].kind == CONSTANT:
+            return None
+        inner, slots = base.operands[0], (base.operands[1].slot, power[0].slot)
+
+        def recipe(graph: Graph) -> Array:
+            a, b = (graph.constants[slot] for slot in slots)
+            # With another a, the two would differ where x is zero or negative.
+            return np.asarray(np.all((np.abs(a * b - a + 1) < 1e-14) & (a < 0) & ((a % 1 != 0) | (a == -1))), float)
+
+        # The answer is a constant itself, so that `for_parameters` asks again.
+        holds = power[0].axes <= base.axes and self._constant(("holds", *slots), recipe, frozenset(), 0).equals(1)
+        return self.apply("div", base, inner) if holds else None
 
     def _factor_by_factor(self, operation: str, base: Node, *power: Node) -> Node | None:
         """(ab)**p is a**p b**p and log(ab) is log a + log b, which is less work if a and b have different axes."""

@@ -23,7 +23,7 @@ from usage_term.solver.program import Program
 from usage_term.threads import side_by_side
 
 # Entries of a link. Rounding these changes a step in its seventh digit, which the next step corrects.
-SINGLE_PRECISION_FROM = 50_000
+SINGLE_PRECISION_FROM = 20_000
 MOST_POOLS = 1_000  # Of one link. With more, solving for them would cost more than it saves.
 
 Numbers = NDArray[np.int64]

@@ -20,7 +20,9 @@ SLICED_FROM = 100_000  # Cells, of a node that changes with the unknowns
 SMALL = 1_000  # Cells
 SLICE = 45_000  # Cells
 TWO_THREADS_FROM = 4_000_000  # Cells
-POWER_COUNTS_AS = 10  # Cells, as does a logarithm or an exponential.
+SLOW_COUNTS_AS = 20  # Cells, for each cell of a slow operation
+SLOW_KEPT_UP_TO = 1_000_000  # Cells. Derivatives and results need these values again.
+_SLOW = ("pow", "log", "exp")
 _SUMS = ("sum", "dot")
 
 # For a node, makes an array in the graph's layout that is to receive its value, in slices along the given axis.
@@ -46,11 +48,15 @@ class Program:
                 pending += node.operands
         nodes = sorted(needed, key=lambda node: node.slot)
         sliced = {node for node in nodes if len(node.axes) >= MANY_AXES and _is_sliced(node, graph)}
+        slow = {node for node in sliced if node.operation in _SLOW and graph.size(node.axes) <= SLOW_KEPT_UP_TO}
+        wanted |= set() if frugal else slow
         self.kept = [node for node in nodes if node not in sliced or node in wanted]
         self.reusable = [
             node
             for node in self.kept
-            if (node.operation in _SUMS and len(node.axes) < MANY_AXES) or graph.size(node.axes) <= SMALL
+            if (node.operation in _SUMS and len(node.axes) < MANY_AXES)
+            or graph.size(node.axes) <= SMALL
+            or node in slow
         ]
         steps = _in_stages(graph, nodes, sliced, wanted) if sliced else nodes
         last_use = {operand: step for step in steps for operand in step.operands} if frugal else {}
@@ -127,7 +133,7 @@ class _Pass:
         self._graph, self._axes, self._results = graph, axes, results
         self._nodes = sorted(inner, key=lambda node: node.slot)
         self.operands = sorted({each for node in inner for each in node.operands} - inner, key=lambda node: node.slot)
-        self._slowness = max(1, POWER_COUNTS_AS * sum(node.operation in ("pow", "log", "exp") for node in inner))
+        self._slowness = max(1, SLOW_COUNTS_AS * sum(node.operation in _SLOW for node in inner))
         last_use = {operand: node for node in self._nodes for operand in node.operands if operand in inner}
         self._steps = [
             (

@@ -267,7 +267,8 @@ class Solved(dict[str, Array]):
         return self._system.evaluate(rule, self, self._known)
 
     def changed(self, changes: Values) -> "Solved":
-        still_hold = self._system._graph.read.isdisjoint(changes)
+        read = self._system._graph.read
+        still_hold = all(name not in read or np.array_equal(self[name], new) for name, new in changes.items())
         return Solved(
             self | changes, self._system, _Known(dict(self._known.values), self._known.last) if still_hold else None
         )
