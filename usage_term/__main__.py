@@ -1,4 +1,4 @@
-from usage_term.cli import main
+from usage_term.cli import program
 
 if __name__ == "__main__":
-    main()
+    program()

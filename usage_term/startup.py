@@ -1,9 +1,11 @@
 """Changes to the whole process, which are therefore for the command line and our own workers alone."""
 
+import atexit
 import ctypes
 import gc
 import os
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 from importlib import import_module
 
@@ -23,18 +25,45 @@ def do_without_dask() -> None:
     """xarray loads Dask's arrays and its distributed client to ask whether an array is theirs. None is."""
     for package in ("dask", "distributed"):
         sys.modules.setdefault(package, None)  # type: ignore[arg-type]
-    if "--allow-extensions" not in sys.argv:  # pandas does without Arrow too, but a user's code may want it.
-        sys.modules.setdefault("pyarrow", None)  # type: ignore[arg-type]
 
 
-def import_lightly(module: str) -> None:
-    """Import one of our modules without what its libraries load only because it is installed."""
+def _do_without_extras() -> None:
+    """pandas works without Arrow, and cyipopt without its link to scipy.optimize."""
+    sys.modules.setdefault("pyarrow", None)  # type: ignore[arg-type]
+    if "scipy" not in sys.modules:
+        sys.modules["scipy"] = None  # type: ignore[assignment]
+        with suppress(Exception):  # Choosing a solver tries again, and tells the cause.
+            import_module("cyipopt")
+        del sys.modules["scipy"]
+
+
+def quick_exit() -> Callable[[], None]:
+    """Call what it gives after a success. Python then ends without taking its modules apart, which is slow."""
+    succeeded = []
+
+    @atexit.register  # The first to register is the last to run.
+    def end() -> None:
+        if succeeded:
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(0)
+
+    return lambda: succeeded.append(True)
+
+
+def import_lightly(module: str, extras: bool = True) -> None:
+    """Import one of our modules without what its libraries load only because it is installed.
+
+    Without `extras` some of that cannot be had later either, so a user's code needs them.
+    """
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # A run would start the others and never use them.
     gc.disable()  # Imports make many objects and little garbage.
     import_module("pyomo.common.dependencies")
     import_module("numpy")  # Pyomo sees this, and learns its types of number.
     # It also watches for the import of SciPy and Matplotlib, and then loads all of scipy.stats and pyplot.
     sys.meta_path[:] = [finder for finder in sys.meta_path if not type(finder).__module__.startswith("pyomo")]
+    if not extras:
+        _do_without_extras()
     import_module(module)
     gc.freeze()  # The collector need not look through the imports again.
     gc.set_threshold(50_000)  # Compiling a model makes many objects, which all live until its run ends.

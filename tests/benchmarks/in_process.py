@@ -1,5 +1,6 @@
 """Measures taken inside this process. Each yields rows of a table in docs/performance.md."""
 
+import gc
 import re
 import time
 from collections import Counter
@@ -72,6 +73,7 @@ def residuals(bench):
 
             return patch.object(owner, name, call)
 
+        gc.collect()  # Of what the measures before this one left.
         with clocked(*parts[0]), clocked(*parts[1]), clocked(*parts[2]):
             whole = timed(lambda experiment=experiment: run_experiment(experiment, ["newton"]))[0]
         shares = (f"{seconds / whole:.0%}" for seconds in (*(spent[name] for _, name in parts), whole - spent.total()))

@@ -184,9 +184,9 @@ def test_ranges_are_those_of_separate_runs_and_stay_with_the_results(command, tm
 def test_the_command_leaves_dask_within_reach_of_the_reruns(monkeypatch):
     monkeypatch.setattr("sys.argv", ["usage-term", "run", "missing.toml", "--uncertainty"])
     monkeypatch.setattr(cli, "do_without_dask", lambda: pytest.fail("this would shut out Dask"))
-    monkeypatch.setattr(cli, "import_lightly", lambda module: None)
+    monkeypatch.setattr(cli, "import_lightly", lambda module, extras: None)
     with pytest.raises(SystemExit, match="2"):
-        cli.main()
+        cli.program()
 
 
 def test_when_the_reruns_fail_the_run_is_kept(monkeypatch):

@@ -10,9 +10,29 @@ from usage_term.cli import commands
 from usage_term.cli.app import app, stderr
 from usage_term.errors import InputError, SolveError
 from usage_term.processes import allow_second_process
-from usage_term.startup import do_without_dask, import_lightly, reuse_memory
+from usage_term.startup import do_without_dask, import_lightly, quick_exit, reuse_memory
 
 _SOLVING = ("run", "sweep", "compare", "decompose", "multipliers", "check", "replicate")
+
+
+def program() -> None:
+    """`main` as a process of its own, which may therefore set that process up for speed."""
+    command, words = "".join(sys.argv[1:2]), set(sys.argv)
+    is_one_run = command == "run" and not words & {"-h", "--help", "--uncertainty"}  # Reruns need Dask.
+    is_ours_alone = is_one_run and "--allow-extensions" not in words
+    succeeded = quick_exit()
+    if is_one_run:
+        reuse_memory()
+        do_without_dask()
+        allow_second_process()
+    if command in _SOLVING and not words & {"-h", "--help"}:
+        import_lightly("usage_term.api", extras=not is_ours_alone)
+    try:
+        main()
+    except SystemExit as end:
+        if is_ours_alone and end.code == 0:
+            succeeded()
+        raise
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -20,12 +40,6 @@ def main(arguments: Sequence[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # A pipe's code page may lack a letter of some label.
             stream.reconfigure(errors="replace")
-    if arguments is None and sys.argv[1:] and sys.argv[1] in _SOLVING and not {"-h", "--help"} & set(sys.argv):
-        if sys.argv[1] == "run" and "--uncertainty" not in sys.argv:  # Its reruns need Dask.
-            reuse_memory()
-            do_without_dask()
-            allow_second_process()
-        import_lightly("usage_term.api")
     for module in pkgutil.iter_modules(commands.__path__):
         importlib.import_module(f"{commands.__name__}.{module.name}")
     try:
