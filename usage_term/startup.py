@@ -39,7 +39,7 @@ def _do_without_extras() -> None:
 
 def quick_exit() -> Callable[[], None]:
     """Call what it gives after a success. Python then ends without taking its modules apart, which is slow."""
-    succeeded = []
+    succeeded: list[bool] = []
 
     @atexit.register  # The first to register is the last to run.
     def end() -> None:

@@ -47,13 +47,13 @@ def fit_parts(database: xr.Dataset, place: str) -> None:
         field, whole = FIELDS[name], whole_of(database, name)
         total = summed_to(database[name], [str(dim) for dim in whole.dims]).transpose(*whole.dims)
         gap = abs(total - whole) if field.adds_up else total - whole
-        size = np.maximum(total, abs(whole))
-        if (wrong := gap.values > ROUNDING * size.values).any():
+        size = np.maximum(total.values, np.abs(whole.values))
+        if (wrong := gap.values > ROUNDING * size).any():
             at = int(wrong.argmax())
             raise InputError(
                 f"{place}: {name}[{cell_name(whole, at)}] comes to {total.values.flat[at]:.7g}, but it must "
                 f"{'equal' if field.adds_up else 'not exceed'} {field.part_of}, which is {whole.values.flat[at]:.7g}."
             )
-        if (gap.values > _EXACT * size.values).any():
+        if (gap.values > _EXACT * size).any():
             factor = _ratio(whole, total, 1.0).where(gap > _EXACT * size, 1.0)
             database[name].values = (database[name] * factor).transpose(*field.dims).values

@@ -12,6 +12,8 @@ from scipy.sparse.linalg import splu
 from usage_term.arrays import Array
 
 LARGEST_CELL = 200  # Unknowns
+FAINT = 0.01
+THINNED_FROM = 100_000  # Entries. With fewer, the steps that it adds cost more than it saves.
 INVERTED_UP_TO = 500  # Unknowns of a border. A larger one is factorized.
 
 
@@ -41,6 +43,7 @@ class BorderedCells:
         self._bottom, self._side = border, self._inverse @ side
         corner = border[:, self._border_columns] - border @ self._side
         self._corner = _solver_for(corner)
+        self._inverse, self._side = _thinned(self._inverse), _thinned(self._side)
 
     def __call__(self, right_side: Array) -> Array:
         right_side = np.concatenate([right_side, np.zeros(self._inverse.shape[0] - self._size)])
@@ -49,6 +52,19 @@ class BorderedCells:
         solution -= self._side @ border
         solution[self._border_columns] = border
         return solution[: self._size]
+
+
+def _thinned(matrix: sparse.csr_array) -> sparse.csr_array:
+    """Without the entries that are faint beside the largest in both their row and their column."""
+    if matrix.nnz < THINNED_FROM:
+        return matrix
+    sizes, rows = np.abs(matrix.data), np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
+    in_row, in_column = np.zeros(matrix.shape[0]), np.zeros(matrix.shape[1])
+    np.maximum.at(in_row, rows, sizes)
+    np.maximum.at(in_column, matrix.indices, sizes)
+    matrix.data[sizes < FAINT * np.minimum(in_row[rows], in_column[matrix.indices])] = 0
+    matrix.eliminate_zeros()
+    return matrix
 
 
 def _solver_for(matrix: sparse.csr_array) -> Callable[[Array], Array]:
