@@ -35,6 +35,10 @@ def report_sales(m: pyo.Block, buyer: str, doc: str, sales: Formula) -> None:
     )  # fmt: skip
 
 
+def _shipped(year: Year) -> Array:
+    return year["shipment_share"] * year["shipments_to_users"]
+
+
 def _buyers(m: pyo.Block) -> None:
     def domestic_use(user: str, m: Any, g: str, r: str) -> Any:
         return weighted_demand(m, user, "domestic", g, r) / m.domestic_price[g, r] ** m.armington_elasticity[g]
@@ -50,7 +54,7 @@ def _buyers(m: pyo.Block) -> None:
 
         def sales(year: Year) -> Array:
             part = use(year) / year["domestic_demand"]
-            return np.asarray(np.einsum("gsr,gsr,gr->gs", year["shipment_share"], year["shipments_to_users"], part))
+            return np.asarray(once(_shipped, year) @ part[:, :, None])[:, :, 0]
 
         report_sales(m, buyer, doc, sales)
 

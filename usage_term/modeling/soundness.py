@@ -11,7 +11,6 @@ from usage_term.modeling.reporting import Year, levels_of
 from usage_term.solver.diagnosis import structural_fault, worst_equations
 from usage_term.solver.solve import TOLERANCE
 from usage_term.solver.system import Fixed, Problem, Solved, System, defined_variable, largest
-from usage_term.solver.templates import Rule, Templates
 from usage_term.solver.tracing import describe_error, place_of
 
 
@@ -37,7 +36,7 @@ def with_base_year_checked(model: Model) -> Model:
     ]
     others = templates.equations.keys() - {rule.name for rule in definitions}
     used = {name for equation in others for name in templates.uses[equation]}
-    if not extensions and not (definitions := _needed(definitions, used, templates)):
+    if not extensions and not any(defined_variable(rule) in used for rule in definitions):
         return model
     system = model.system(model.default_closure())
     solved = Solved(model.values, system)
@@ -48,13 +47,6 @@ def with_base_year_checked(model: Model) -> Model:
     if extensions:
         _require_solved(model, system, solved, place)
     return model
-
-
-def _needed(definitions: list[Rule], used: set[str], templates: Templates) -> list[Rule]:
-    """Those of the variables that are `used`, and of what these use. The others are worked out after each solve."""
-    needed = [rule for rule in definitions if defined_variable(rule) in used]
-    further = {name for rule in needed for name in templates.uses[rule.name]}
-    return needed if further <= used else _needed(definitions, used | further, templates)
 
 
 def _unmatched(model: Model) -> str | None:

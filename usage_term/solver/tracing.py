@@ -175,6 +175,7 @@ def _require_known_parts(model: pyo.Block) -> None:
     for name, times in Counter(component.local_name for component in components).items():
         if times > 1:
             raise InputError(f'Two parts of the model are called "{name}". Choose another name for the new one.')
+    own = set(map(id, components))
     for component in components:
         name = component.local_name
         if component.ctype not in _KINDS or (component.ctype in (pyo.Set, pyo.Block) and component.is_indexed()):
@@ -184,7 +185,7 @@ def _require_known_parts(model: pyo.Block) -> None:
             )
         if component.ctype is pyo.Set and not (len(component) and all(type(label) is str for label in component)):
             raise InputError(f'The set {name} needs labels that are text, such as initialize=["low", "high"].')
-        if component.ctype is not pyo.Set and not set(map(id, sets_of(component))) <= set(map(id, components)):
+        if component.ctype is not pyo.Set and not set(map(id, sets_of(component))) <= own:
             raise InputError(f"{name} is indexed by a list. Make that a set of the model first, with dimension.")
 
 
