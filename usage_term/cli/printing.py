@@ -16,7 +16,7 @@ def progress_bar(what: str) -> Iterator[Callable[[int, int], None]]:
     """Gives a function to call with the count done and the total."""
     columns = (TextColumn(what), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
     others = set(threading.enumerate())
-    with Progress(*columns, console=stderr) as bar:
+    with Progress(*columns, console=stderr, refresh_per_second=2) as bar:
         own = {thread for thread in threading.enumerate() if type(thread).__module__.startswith("rich.")} - others
         task = bar.add_task(what, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)

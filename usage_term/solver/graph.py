@@ -27,6 +27,7 @@ Labels = Mapping[str, Sequence[str]]
 CONSTANT, EXOGENOUS, UNKNOWN = range(3)
 MANY_AXES = 3  # Operations with fewer are cheap as they are written.
 TOO_LARGE_TO_KEEP = 2_000_000  # Cells. Such a result is worked out again, a slice at a time, wherever it is used.
+_COPIED_UP_TO = 50_000  # Cells. A copy has its axes in the order of the graph's, which is quicker to work with.
 _SPECIAL = (0, 1, -1, 2)  # The numbers that shortcuts look for
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "add": np.add,
@@ -82,7 +83,7 @@ def _described(value: Array, axes: frozenset[int]) -> tuple[Any, _Likeness]:
     if value.flat[-1] == first == value.flat[value.size // 3] and (value == first).all():
         return first, _Likeness(first if first in _SPECIAL else None, True, first > 0)
     if len(axes) >= MANY_AXES:
-        return value, _Likeness(None, False, False)
+        return value.copy() if value.size <= _COPIED_UP_TO else value, _Likeness(None, False, False)
     return value.copy(), _Likeness(None, False, bool(value.min() > 0))
 
 

@@ -62,7 +62,7 @@ class Program:
         last_use = {operand: step for step in steps for operand in step.operands} if frugal else {}
         spent: dict[Any, list[int]] = {}
         for operand, step in last_use.items():
-            if operand not in wanted:
+            if operand not in wanted and graph.size(operand.axes) > SMALL:
                 spent.setdefault(step, []).append(operand.slot)
         self._steps = [(*_instruction(step), spent.get(step, ())) for step in steps]
 
