@@ -70,10 +70,14 @@ def _thinned(matrix: sparse.csr_array) -> sparse.csr_array:
 def _solver_for(matrix: sparse.csr_array) -> Callable[[Array], Array]:
     if matrix.shape[0] > INVERTED_UP_TO:
         return cast(Callable[[Array], Array], splu(matrix.tocsc()).solve)
+    return _inverted(matrix.toarray(), "The border").dot
+
+
+def _inverted(matrices: Array, what: str) -> Array:
     try:
-        return np.linalg.inv(matrix.toarray()).dot
+        return np.asarray(np.linalg.inv(matrices))
     except np.linalg.LinAlgError as error:
-        raise RuntimeError("The border is singular") from error
+        raise RuntimeError(f"{what} is singular") from error
 
 
 def _inverse_by_cell(
@@ -90,10 +94,7 @@ def _inverse_by_cell(
         entries = within[rows[chosen]][:, columns[chosen]].tocoo()
         blocks = np.zeros((len(chosen), size))
         blocks[entries.row, entries.col % size] = entries.data
-        try:
-            inverses = np.linalg.inv(blocks.reshape(-1, size, size))
-        except np.linalg.LinAlgError as error:
-            raise RuntimeError("A cell is singular") from error
+        inverses = _inverted(blocks.reshape(-1, size, size), "A cell")
         cell, row, column = np.nonzero(np.abs(inverses) > 1e-12)
         parts.append(
             (inverses[cell, row, column], columns[chosen][cell * size + row], rows[chosen][cell * size + column])
@@ -131,10 +132,7 @@ class BorderedBlocks:
         border = jacobian[self._border_rows]
         self._bottom = border[:, self._columns]
         self._side = self._blocks.solve(jacobian[:, self._border_columns][self._rows].toarray())
-        try:
-            self._corner = np.linalg.inv(border[:, self._border_columns].toarray() - self._bottom @ self._side)
-        except np.linalg.LinAlgError as error:
-            raise RuntimeError("The border is singular") from error
+        self._corner = _inverted(border[:, self._border_columns].toarray() - self._bottom @ self._side, "The border")
 
     def __call__(self, right_side: Array) -> Array:
         inner = self._blocks.solve(right_side[self._rows])
