@@ -41,9 +41,8 @@ TOPICS: dict[str, Callable[[Run], list[Block]]] = {
 
 def write_report(dataset: xr.Dataset, page: Path, chart_folder: Path | None = None) -> None:
     run = Run(dataset)
-    blocks: dict[str, list[Block]] = {heading: [] for heading in [*_called_for(run), *TOPICS]}
     with style():  # Once, and not for each chart.
-        blocks |= {heading: TOPICS[heading](run) for heading in blocks}
+        blocks = {heading: TOPICS[heading](run) for heading in dict.fromkeys([*_called_for(run), *TOPICS])}
     with saving_charts(run.charts, chart_folder):  # What has no chart is made while the charts are saved.
         blocks["Explore"] = [explorer(dataset)]
         sections = [*opening(run), *starmap(Section, blocks.items()), assumptions(dataset), provenance(dataset)]
