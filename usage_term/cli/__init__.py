@@ -6,6 +6,7 @@ import pkgutil
 import sys
 from collections.abc import Sequence
 
+from usage_term.analysis.sweep.forking import start_fork_server
 from usage_term.cli import commands
 from usage_term.cli.app import app, stderr
 from usage_term.errors import InputError, SolveError
@@ -17,15 +18,19 @@ _SOLVING = ("run", "sweep", "compare", "decompose", "multipliers", "check", "rep
 
 def program() -> None:
     """`main` as a process of its own, which may therefore set that process up for speed."""
-    command, words = "".join(sys.argv[1:2]), set(sys.argv)
-    is_one_run = command == "run" and not words & {"-h", "--help", "--uncertainty"}  # Reruns need Dask.
-    is_ours_alone = is_one_run and "--allow-extensions" not in words
+    command, words = "".join(sys.argv[1:2]), {word.partition("=")[0] for word in sys.argv}
+    solves = command in _SOLVING and not words & {"-h", "--help"}
+    has_workers = solves and (command == "sweep" or "--uncertainty" in words)
+    is_one_run = solves and command == "run" and not has_workers
+    is_ours_alone = (is_one_run or has_workers) and "--allow-extensions" not in words
     succeeded = quick_exit()
+    if has_workers and "--scheduler" not in words:
+        start_fork_server()
     if is_one_run:
         reuse_memory()
         do_without_dask()
         allow_second_process()
-    if command in _SOLVING and not words & {"-h", "--help"}:
+    if solves:
         import_lightly("usage_term.api", extras=not is_ours_alone)
     try:
         main()

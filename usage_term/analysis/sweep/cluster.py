@@ -15,6 +15,7 @@ from dask.system import CPU_COUNT
 from distributed import Client, LocalCluster
 
 from usage_term import __version__
+from usage_term.analysis.sweep.forking import WORKER_ENVIRONMENT, start_method
 from usage_term.analysis.sweep.settling import SettleIn
 from usage_term.errors import InputError
 from usage_term.machine import free_memory, slurm_processors
@@ -34,13 +35,12 @@ _LOCAL_SETTINGS: dict[str, object] = {
     "distributed.scheduler.allowed-failures": 0,  # We retry a dead worker's cases ourselves, one at a time.
     # Otherwise Dask drops a worker for good if it is absent 15 seconds after a death, as in a slow or second restart.
     "distributed.deploy.lost-worker-timeout": "1000d",
-    # Dask's defaults interrupt the solver a hundred times a second, and hand back memory that it needs again at once.
+    # Dask's defaults interrupt the solver a hundred times a second.
     "distributed.worker.profile.enabled": False,
     "distributed.admin.tick.interval": "1s",
     "distributed.admin.tick.limit": "1h",
     "distributed.admin.system-monitor.interval": "10s",
-    "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": 2**30,
-    "distributed.nanny.pre-spawn-environ.MALLOC_MMAP_THRESHOLD_": 2**25,
+    **{f"distributed.nanny.pre-spawn-environ.{name}": value for name, value in WORKER_ENVIRONMENT.items()},
 }
 
 
@@ -98,7 +98,8 @@ def local_workers(wanted: int | None, cases: int, bytes_each: float) -> int:
 @contextmanager
 def local_cluster(workers: int) -> Iterator[Client]:
     """Processes on this machine, which listen to this machine alone."""
-    with dask.config.set(_CLIENT_SETTINGS | _LOCAL_SETTINGS), _without_main_script():
+    method = {"distributed.worker.multiprocessing-method": start_method()}
+    with dask.config.set(_CLIENT_SETTINGS | _LOCAL_SETTINGS | method), _without_main_script():
         cluster = LocalCluster(
             n_workers=workers,
             threads_per_worker=1,
