@@ -1,6 +1,8 @@
 """The base year: a state that repeats itself, apart from the growth of the workforce."""
 
+import pickle
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -68,7 +70,8 @@ def calibrate(
     occupations, regions = jobs.shape
     continuation = np.broadcast_to(assumptions.continuation_rate, (occupations, 3, regions))
     carried = continuation / (1 + assumptions.workforce_growth)
-    offers, state = _base_year(jobs, carried, assumptions)
+    without_responses = replace(assumptions, supply_elasticity=np.nan, prospect_elasticity=np.nan, wage_speed=np.nan)
+    offers, state = _remembered_base_year(pickle.dumps((jobs, carried, without_responses)))
     ones = np.ones(jobs.shape)
     activity = np.concatenate([ones[:, None], state["unemployment"]], axis=1)
     success = offers.success(state["acceptance"])
@@ -100,6 +103,12 @@ def calibrate(
         **dict(zip(("success_both", "success_region", "success_occupation"), success, strict=True)),
     }
     return {name: np.array(value, dtype=float) for name, value in values.items()}
+
+
+@lru_cache(maxsize=32)
+def _remembered_base_year(arguments: bytes) -> tuple[Offers, Values]:
+    """Many runs of a sweep have the same one. The arguments are pickled, since arrays cannot be a cache's key."""
+    return _base_year(*pickle.loads(arguments))
 
 
 def _base_year(jobs: Array, carried: Array, given: Assumptions) -> tuple[Offers, Values]:

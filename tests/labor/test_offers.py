@@ -53,12 +53,33 @@ def calibrated(jobs, **assumptions):
 def test_the_base_year_is_the_one_that_plain_iteration_reaches(mobility, monkeypatch):
     jobs, given = np.random.default_rng(0).uniform(1, 50, (5, 4)), labor.Mobility(location_mobility=mobility)
     rounds, summed = [], calibration.steps_to_come
+    monkeypatch.setattr(calibration, "_remembered_base_year", calibration._remembered_base_year.__wrapped__)
     monkeypatch.setattr(calibration, "steps_to_come", lambda *changes: rounds.append("quick") or summed(*changes))
     quick = calibrated(jobs, mobility=given)
     monkeypatch.setattr(calibration, "steps_to_come", lambda *changes: rounds.append("plain") or 1.0)
     for name, values in calibrated(jobs, mobility=given).items():
         np.testing.assert_allclose(quick[name], values, rtol=1e-10, atol=1e-12, err_msg=name)
     assert rounds.count("quick") < rounds.count("plain")
+
+
+@pytest.mark.parametrize(
+    "changed",
+    [
+        {"wage_speed": 0.2, "supply_elasticity": 1.0, "prospect_elasticity": 0.5},
+        {"mobility": labor.Mobility(location_mobility=0.02)},
+        {"workforce_growth": np.array([0, 0, 0, 0.01])},
+        {"peak_acceptance": 0.9},
+    ],
+)
+def test_a_calibration_does_not_depend_on_those_before_it(changed):
+    jobs = np.random.default_rng(0).uniform(1, 50, (5, 4))
+    calibration._remembered_base_year.cache_clear()
+    alone = calibrated(jobs, **changed)
+    calibration._remembered_base_year.cache_clear()
+    for values in calibrated(jobs).values():
+        values[...] = -1
+    np.testing.assert_equal(calibrated(jobs, **changed), alone)
+    assert all(np.isfinite(values).all() for values in alone.values())
 
 
 def block_system(jobs, values):
