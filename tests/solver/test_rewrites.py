@@ -132,9 +132,10 @@ def test_a_system_for_other_parameters_is_what_compiling_again_would_give(precis
         before, parameters = numbers(system, values), system.templates.parameters
         other = values | {name: np.asarray(values[name] ** 1.5) for name in parameters}  # Ones stay ones.
         fresh = System(system.templates, LABELS, other, system.fixed)
-        np.testing.assert_equal(numbers(system.for_parameters(other), other), numbers(fresh, other))
+        np.testing.assert_equal(numbers(system.for_parameters(other, system.fixed), other), numbers(fresh, other))
         np.testing.assert_equal(numbers(system, values), before)
-        refused += system.for_parameters(values | {name: np.ones_like(values[name]) for name in parameters}) is None
+        ones = values | {name: np.ones_like(values[name]) for name in parameters}
+        refused += system.for_parameters(ones, system.fixed) is None
     assert refused == 8
 
 

@@ -1,7 +1,7 @@
 """Compiling once for many runs that differ only in their numbers."""
 
 from usage_term.solver.graph import Labels, Values
-from usage_term.solver.system import Fixed, System, same_closure
+from usage_term.solver.system import Fixed, System
 from usage_term.solver.templates import Templates
 
 MOST_KEPT = 6
@@ -16,8 +16,8 @@ class Spares:
 
     def system(self, templates: Templates, labels: Labels, point: Values, fixed: Fixed) -> System:
         for spare in self._kept:
-            is_alike = spare.templates is templates and spare.labels is labels and same_closure(fixed, spare.fixed)
-            if is_alike and (system := spare.for_parameters(point)):
+            is_alike = spare.templates is templates and spare.labels is labels
+            if is_alike and (system := spare.for_parameters(point, fixed)):
                 self._kept.remove(spare)
                 break
         else:

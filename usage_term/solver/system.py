@@ -62,13 +62,14 @@ class System:
         self._right_sides: dict[str, tuple[Node, Callable[[Any], Array]]] = {}
         self._programs: dict[tuple[Node, Program | None], Program] = {}
         self._patterns: dict[bool, Pattern] = {}
+        self._cells: dict[str, tuple[NDArray[np.int64], NDArray[np.int64]]] = {}
 
-    def for_parameters(self, point: Values) -> "System | None":
-        """What compiling with this `point` would give, but sooner. None if the result would have another form."""
-        if (graph := self._graph.for_parameters(point)) is None:
+    def for_parameters(self, point: Values, fixed: Fixed) -> "System | None":
+        """What compiling with these would give, but sooner. None if the result would have another form."""
+        if not same_closure(fixed, self.fixed) or (graph := self._graph.for_parameters(point)) is None:
             return None
         twin = copy(self)
-        twin.point, twin._graph = point, graph
+        twin.point, twin.fixed, twin._graph = point, fixed, graph
         twin._right_sides, twin._programs = dict(self._right_sides), dict(self._programs)
         twin._patterns = {linked: pattern.on(graph) for linked, pattern in self._patterns.items()}
         for located in ("pattern", "linked_pattern"):
@@ -146,7 +147,9 @@ class System:
             block = positions[sets.index(set_name)] + 1 if set_name in sets else 0
             return np.asarray((start + positions[axis]) * width + block)
 
-        return self._by_row_and_column(numbers)
+        if set_name not in self._cells:
+            self._cells[set_name] = self._by_row_and_column(numbers)
+        return self._cells[set_name]
 
     def _by_row_and_column(
         self, numbers: Callable[[str], NDArray[np.int64]]

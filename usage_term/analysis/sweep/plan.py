@@ -81,7 +81,8 @@ def make_plan(
         return pickled(prepare(scenario, opened(scenario)[0]))
 
     labels: Labels = {}
-    jobs, shapes, kept, worker_bytes = {}, set(), 0, 0.0
+    jobs, kept, worker_bytes = {}, 0, 0.0
+    shapes: dict[object, int] = {}  # With the bytes of one case
     chosen: dict[str, list[str]] = {}
     sizes: dict[str, str] = {}  # The first case of each size.
     for name, scenario in design.scenarios.items():
@@ -97,14 +98,12 @@ def make_plan(
         solvers = chosen[size_key]
         members = [tuple(database[dim].values) for dim in ("industry", "region", "occupation")]
         if (shape := (*members, experiment.years, scenario.baseline.workforce)) not in shapes:
-            shapes.add(shape)
+            shapes[shape] = len(pickled(experiment))
             _require_comparable(design, experiment, solvers, labels)
             size = (len(members[0]), len(members[1]), len(members[2]))
             worker_bytes = max(worker_bytes, memory_needed(size, len(experiment.years), solvers[0]))
-        packed = partial(pack, scenario)
-        if kept < KEEP_PREPARED_BYTES:
-            content = pickled(experiment)
-            packed, kept = partial(bytes, content), kept + len(content)
+        kept += shapes[shape]
+        packed = partial(pickled, experiment) if kept < KEEP_PREPARED_BYTES else partial(pack, scenario)
         baseline, fingerprint = fingerprints(experiment, database_checksum, solvers)
         jobs[name] = Job(name, fingerprint, baseline, solvers, packed)
         if len(jobs) == len(sizes):
