@@ -165,6 +165,16 @@ def test_python_gives_what_the_command_saves_and_a_drawing_fault_loses_nothing(
         usage_term.SweepResults.load(tmp_path)
 
 
+def test_a_split_group_is_a_note_and_hides_no_warning(tmp_path, command, scheduler):
+    cases = ['name = "split"\nshock.1.industry = "331"', 'name = "slip"\nshock.1.percent = 0']
+    file = written(tmp_path, START + "".join(f"[[case]]\n{case}\n" for case in cases))
+    status, printed, errors = command("sweep", file, "--out", tmp_path / "out", "--scheduler", scheduler, "--no-report")
+    results = usage_term.SweepResults.load(tmp_path / "out")
+    [note] = results.dataset.notes.splitlines()
+    assert status == 0 and "331" in note and f"Note: {note}" in " ".join(printed.split()) and note in repr(results)
+    assert "1 of 2 cases have warnings, in cases.csv. Case slip" in errors
+
+
 def test_an_unreachable_scheduler_is_bad_input(tmp_path, command, monkeypatch):
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.2)
     with socket.socket() as closed:

@@ -25,16 +25,12 @@ def coordinate_name(label: str, taken: Container[Hashable] = ()) -> str:
     return f"{name.encode()[:200].decode(errors='ignore')}~{zlib.crc32(label.encode()):08x}"
 
 
-def _remarks(record: Mapping[str, Any]) -> str:
-    return "\n".join(filter(None, (record.get("warnings"), record.get("notes"))))
-
-
 def assemble(design: Design, plan: Plan, store: Store, failures: Mapping[str, str]) -> xr.Dataset:
     """`failures` has reasons by fingerprint. A failed run is NaN, and so is a year or label that a run lacks."""
     arrays: dict[str, tuple[tuple[str, ...], np.ndarray, dict[str, Any]]] = {}
     records: list[dict[str, Any]] = []
     labels: dict[str, list[Any]] = {}
-    for job in plan.jobs:
+    for job in plan.jobs:  # The outlines are read again below, since thousands of them would fill the memory.
         if job.fingerprint not in failures:
             for dim, own in store.outline(job.fingerprint)["labels"].items():
                 labels[dim] = list(dict.fromkeys([*labels.get(dim, ()), *own]))
@@ -60,7 +56,7 @@ def assemble(design: Design, plan: Plan, store: Store, failures: Mapping[str, st
         "weight": (np.full(count, 1 / count), "Weight in the design, whether the run was solved or not"),
         "solved": (np.array([job.fingerprint not in failures for job in plan.jobs]), "Whether the run was solved"),
         "failure": ([failures.get(job.fingerprint, "") for job in plan.jobs], "Why the run was not solved"),
-        "warnings": (list(map(_remarks, records)), "The run's warnings and notes, one to a line"),
+        "warnings": ([record.get("warnings", "") for record in records], "The run's warnings, one to a line"),
         "scenario": ([record["scenario"] for record in records], "The run's resolved scenario, as JSON"),
         "database_checksum": ([record.get("database_checksum", "") for record in records], "The run's database"),
     }
@@ -83,6 +79,8 @@ def assemble(design: Design, plan: Plan, store: Store, failures: Mapping[str, st
         "method": design.sweep.method,
         "sweep": design.sweep.model_dump_json(exclude_none=True),
     }
+    if notes := dict.fromkeys(note for record in solved for note in record.get("notes", "").splitlines()):
+        dataset.attrs["notes"] = "\n".join(notes)
     return dataset
 
 

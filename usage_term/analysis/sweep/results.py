@@ -30,6 +30,7 @@ HEADLINES = {
     "real_investment": "Real investment",
     "long_run_unemployed": "Long-run unemployed",
 }
+MOST_NOTES = 5
 FEW_SAMPLES = 40  # With fewer, the 2.5% tails hold no run.
 
 
@@ -96,6 +97,13 @@ class Findings:
             )
         return found
 
+    def notes(self) -> list[str]:
+        """Routine facts about any of the cases, such as a group that it split."""
+        notes = str(self.dataset.attrs.get("notes", "")).splitlines()
+        if len(notes) > MOST_NOTES:
+            notes[MOST_NOTES - 1 :] = [f"{len(notes) - MOST_NOTES + 1} more notes are in {SWEEP_FILE}, under `notes`."]
+        return notes
+
     def tables(self) -> dict[str, pd.DataFrame]:
         """By the names of their files. A design that has no effects or indices has no such table."""
         tables = {"cases": self.cases(), "statistics": self.moments, "effects": self.effects, "indices": self.indices}
@@ -145,7 +153,8 @@ class SweepResults:
     def __repr__(self) -> str:
         solved = f"{int(self.dataset.solved.sum())} of {self.dataset.sizes['run']} cases solved"
         title = self.dataset.attrs["title"]
-        return short_repr("SweepResults", title, self.warnings, solved, varied=varied(self.dataset), tables=self.tables)
+        head = short_repr("SweepResults", title, self.warnings, solved, varied=varied(self.dataset), tables=self.tables)
+        return "\n  Note: ".join([head, *self._findings.notes()])
 
 
 def publish_sweep(results: SweepResults, output: Output, report: bool) -> None:

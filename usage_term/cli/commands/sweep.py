@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from usage_term.cli.app import AllowExtensions, app, stderr, stdout
-from usage_term.cli.printing import print_table, print_warnings, progress_bar
+from usage_term.cli.printing import print_notes, print_table, print_warnings, progress_bar
 
 FAILURES_SHOWN = 5
 
@@ -44,4 +44,5 @@ def sweep(
     header = [f"Deviation in {findings.last_year}", "Units", "Mean", "St. dev.", "Lower", "Upper"]
     print_table(header, rows, text_columns=2)
     stdout.print(f"Lower to upper: {summary.interval.iloc[0]}.")
+    print_notes(findings.notes())
     stdout.print(f"{count - len(failures)} of {count} cases solved, {len(failures)} failed. Results are in {out}")
