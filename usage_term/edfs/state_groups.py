@@ -11,10 +11,9 @@ import numpy as np
 import xarray as xr
 
 from usage_term.arrays import Array, ratio
+from usage_term.database.grouping.lookup import WHOLE
 from usage_term.database.master import trade_by_state
 from usage_term.database.shipped import DATABASES, load_master
-
-_WHOLE = 1 - 1e-6  # A share, allowing for HAR's single precision
 
 
 def interstate_share(database: xr.Dataset) -> Array:
@@ -26,7 +25,7 @@ def interstate_share(database: xr.Dataset) -> Array:
     if "state_share" not in database or "industry_share" not in database:
         return share
     name = database.attrs.get("name")
-    for region in np.flatnonzero((database.state_share >= _WHOLE).sum("state").values > 1):
+    for region in np.flatnonzero((database.state_share >= WHOLE).sum("state").values > 1):
         trade = _trade_of_states(name if name in DATABASES else DATABASES[0])
         held = database.state_share.isel(region=region).reindex(state=trade.origin.values, fill_value=0.0).values
         members = database.industry_share.reindex(bea_industry=trade.code.values, fill_value=0.0).values

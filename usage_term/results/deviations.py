@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence, Set
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from usage_term.arrays import ratio
@@ -125,3 +126,9 @@ def compare(levels: xr.DataArray, measure: str = "percent") -> xr.DataArray:
     compared = baseline.copy(deep=False, data=change)
     compared.attrs = {"units": units, "long_name": levels.attrs.get("long_name", "")}
     return compared
+
+
+def widest_year(path: pd.Series) -> int:
+    """The first of the years that only the solver's rounding tells apart, as it does under a static closure."""
+    size = path.abs().fillna(0)
+    return int((size >= (1 - 1e-6) * size.max() - 1e-6).idxmax())

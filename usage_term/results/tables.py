@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from usage_term.database.grouping.naming import label_names
-from usage_term.results.deviations import UNEMPLOYED, compare, total
+from usage_term.results.deviations import UNEMPLOYED, compare, total, widest_year
 from usage_term.results.sizes import large_enough
 
 CHECKS = ("max_residual", "iterations", "walras_gap")
@@ -85,6 +85,7 @@ def summary(dataset: xr.Dataset, named: bool = True) -> pd.DataFrame:
                 )
     rows = {}
     for label, path in paths.items():
-        peak = int(np.nan_to_num(np.abs(path.values)).round(6).argmax())  # The solver's rounding picks no year.
-        rows[label] = (path.values[peak], int(path.year[peak]), path.values[-1])
+        by_year = pd.Series(path.values, path.year.values)
+        peak = widest_year(by_year)
+        rows[label] = (by_year[peak], peak, by_year.iloc[-1])
     return pd.DataFrame.from_dict(rows, orient="index", columns=["largest", "year", "last"])

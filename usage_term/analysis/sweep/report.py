@@ -16,7 +16,7 @@ from usage_term.results.charts import Figure, Patch
 from usage_term.results.charts.lines import line_chart, value_ticks
 from usage_term.results.charts.saving import save_chart
 from usage_term.results.charts.style import COLORS, EDGE, INK, new_chart, style, text_height, text_width, wrap
-from usage_term.results.memo.outcomes import widest_year
+from usage_term.results.deviations import widest_year
 from usage_term.results.report.page import Block, Notice, Section, Table, write_page
 from usage_term.results.report.record import assumptions, provenance
 
@@ -48,6 +48,7 @@ def write_report(findings: Findings, folder: Path) -> None:
         *map(Notice, findings.warnings()),
         _METHODS[findings.sweep.method],
         *(Table(rows, caption, f"z,.{decimals}f") for decimals, rows in table.groupby(precision, sort=False)),
+        *findings.notes(),
     ]
     sections = [Section("Summary", opening)]
     charted = [*(outcome.name for outcome in findings.sweep.outcome), *CHARTED]

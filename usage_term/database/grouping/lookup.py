@@ -28,7 +28,7 @@ KINDS = {
     **dict.fromkeys(("occupation", "from_occupation"), "occupation"),
 }
 _SHARES = {"region": "state_share", "occupation": "occupation_share"}
-_WHOLE = 1 - 1e-6  # A share, allowing for HAR's single precision
+WHOLE = 1 - 1e-6  # A share, allowing for HAR's single precision
 
 
 class LabelLookup:
@@ -178,9 +178,9 @@ class LabelLookup:
             held = dict(zip(codes, column, strict=True))
             listed = [f"{states.select(county[:2])[0]} {county}" for county in counties.get(label, [])]
             parts = (
-                listed if kind == "region" and listed else [f"{code} part" for code in held if 0 < held[code] < _WHOLE]
+                listed if kind == "region" and listed else [f"{code} part" for code in held if 0 < held[code] < WHOLE]
             )
-            groups[label] = [code for code in held if held[code] >= _WHOLE] + parts
+            groups[label] = [code for code in held if held[code] >= WHOLE] + parts
         return groups
 
     def _states_by_label(self) -> Groups:

@@ -8,10 +8,10 @@ from functools import cached_property
 import pandas as pd
 import xarray as xr
 
-from usage_term.database.grouping.naming import label_names
+from usage_term.database.grouping.naming import label_names, name_in_sentence
 from usage_term.results import tables
 from usage_term.results.budgets import financing_in_words
-from usage_term.results.memo.outcomes import Outcome, has_tariff, headline_outcomes, peak_year, place_name
+from usage_term.results.memo.outcomes import Outcome, has_tariff, headline_outcomes, peak_year
 from usage_term.results.memo.policy import TRADE, events, listed, policy_in_words, scenario_of, variable_named
 from usage_term.results.memo.ranges import Range, Ranges
 from usage_term.results.trade import average_rates_in_words
@@ -156,7 +156,7 @@ class Memo:
     def _spread(self) -> Iterator[str]:
         for dim, plural in (("region", "regions"), ("industry", "industries")):
             ends = [
-                (place_name(self.dataset, label) if dim == "region" else f'"{label_names(self.dataset, dim)[label]}"')
+                name_in_sentence(self.dataset, dim, label)
                 + f" ({Outcome('', '', 'percent').signed(row.largest)} in {row.year:.0f})"
                 for label, row in self.extremes(dim).items()
                 if decimal(row.largest) != "0"

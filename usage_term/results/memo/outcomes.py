@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from usage_term.database.grouping.naming import name_in_sentence
-from usage_term.results.deviations import compare, total
+from usage_term.results.deviations import compare, total, widest_year
 from usage_term.results.memo.policy import TARIFFS, events, labels_named, variable_named
 from usage_term.rounding import IN_SENTENCES, IN_TABLES, decimal, money, whole
 
@@ -61,12 +61,6 @@ def peak_year(path: pd.Series) -> int:
     return int(size.index[-1]) if size.max() <= 1.01 * size.iloc[-1] + 1e-6 else widest_year(path)
 
 
-def widest_year(path: pd.Series) -> int:
-    """The first of the years that only the solver's rounding tells apart, as it does under a static closure."""
-    size = path.abs().fillna(0)
-    return int((size >= (1 - 1e-6) * size.max() - 1e-6).idxmax())
-
-
 def regions_shocked(dataset: xr.Dataset) -> tuple[list[str], bool]:
     """The regions that the scenario singles out, and whether it changes nothing elsewhere."""
     named = [
@@ -81,10 +75,6 @@ def has_tariff(dataset: xr.Dataset) -> bool:
     return any(variable_named(entry) in TARIFFS for _, entry in events(dataset))
 
 
-def place_name(dataset: xr.Dataset, region: str) -> str:
-    return name_in_sentence(dataset, "region", region)
-
-
 def headline_outcomes(dataset: xr.Dataset, most_affected: str | None) -> list[Outcome]:
     """The one that the run is chiefly about comes first."""
     regions, is_local = regions_shocked(dataset)
@@ -92,7 +82,7 @@ def headline_outcomes(dataset: xr.Dataset, most_affected: str | None) -> list[Ou
     if len(regions) > _MOST_REGIONS:
         places = {tuple(regions): f"the {len(regions)} regions shocked"}
     else:
-        places = {(region,): place_name(dataset, region) for region in regions}
+        places = {(region,): name_in_sentence(dataset, "region", region) for region in regions}
     local = [Outcome(f"Jobs in {name}", "employment", "people", labels, name) for labels, name in places.items()]
     nation = Outcome("Jobs in the nation" if local else "Jobs", "employment", "people")
     jobs = [*local, *_of_projects(dataset), nation] if is_local else [nation, *local, *_of_projects(dataset)]
@@ -103,7 +93,7 @@ def headline_outcomes(dataset: xr.Dataset, most_affected: str | None) -> list[Ou
 def _of_projects(dataset: xr.Dataset) -> Iterator[Outcome]:
     if "has_project" in dataset and "direct_jobs" in dataset:
         own = tuple(map(str, dataset.region.values[dataset.has_project.values > 0]))
-        place = place_name(dataset, own[0]) if len(own) == 1 else "the projects' regions"
+        place = name_in_sentence(dataset, "region", own[0]) if len(own) == 1 else "the projects' regions"
         yield Outcome("Direct jobs", "direct_jobs", "people")
         yield Outcome(f"Other jobs in {place}", "other_jobs", "people", own, place)
 

@@ -1,6 +1,7 @@
 """The workers whom a run's shock displaces, for the console and the report."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,8 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from labor_module.flows import CHANGES
-from usage_term.database.grouping.naming import label_names
-from usage_term.results.memo.outcomes import place_name
+from usage_term.database.grouping.naming import name_in_sentence
 from usage_term.results.workers.history import flows_explain_run, flows_in, has_history
 from usage_term.results.workers.staff import CELL, IN_WORK, extra_dismissals, follow_staff
 from usage_term.rounding import whole
@@ -43,11 +43,11 @@ class Displaced:
         total, lost = float(last.members[1]), float(last.earnings_lost)
         spared = float((self.counts - self.extra).sum())
         [((industry, region), most)] = self.largest(1).items()
-        industries = label_names(self.dataset, "industry")
+        name = partial(name_in_sentence, self.dataset)
         without, with_shock = last.share.sel(outcome=IN_WORK).sum("outcome").values
         return (
             f"Over the run the shock displaces about {whole(total)} workers, {most / total:.0%} of them from "
-            f'"{industries[industry]}" in {place_name(self.dataset, region)}'
+            f"{name('industry', industry)} in {name('region', region)}"
             f"{f', and spares {whole(spared)} others a dismissal' if spared >= 1 else ''}. {self._first_year(total)}"
             f"In {int(last.year)}, {with_shock:.0%} of the displaced are in work, against {without:.0%} without the "
             f"shock. By then they have {'lost' if lost >= 0 else 'gained'} an average of {whole(lost)} "
