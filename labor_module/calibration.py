@@ -16,6 +16,7 @@ from labor_module.options import Options
 Values = dict[str, Array]
 
 MAX_ITERATIONS = 20_000
+MANY_REMEMBERED_UP_TO = 200_000  # Cells of the offers' arrays. With 500 regions, one base year takes 100 MB.
 
 
 @dataclass(frozen=True)
@@ -70,8 +71,7 @@ def calibrate(
     occupations, regions = jobs.shape
     continuation = np.broadcast_to(assumptions.continuation_rate, (occupations, 3, regions))
     carried = continuation / (1 + assumptions.workforce_growth)
-    without_responses = replace(assumptions, supply_elasticity=np.nan, prospect_elasticity=np.nan, wage_speed=np.nan)
-    offers, state = _remembered_base_year(pickle.dumps((jobs, carried, without_responses)))
+    offers, state = _remembered_base_year(jobs, carried, assumptions)
     ones = np.ones(jobs.shape)
     activity = np.concatenate([ones[:, None], state["unemployment"]], axis=1)
     success = offers.success(state["acceptance"])
@@ -105,10 +105,22 @@ def calibrate(
     return {name: np.array(value, dtype=float) for name, value in values.items()}
 
 
-@lru_cache(maxsize=32)
-def _remembered_base_year(arguments: bytes) -> tuple[Offers, Values]:
+def _remembered_base_year(jobs: Array, carried: Array, given: Assumptions) -> tuple[Offers, Values]:
     """Many runs of a sweep have the same one. The arguments are pickled, since arrays cannot be a cache's key."""
+    # A pickle only names a class, so it would miss a change in a user's subclass, or fail to find that class.
+    parts = (given, given.mobility, given.unemployment, given.displacement)
+    if not set(map(type, parts)) <= {Assumptions, Mobility, Unemployment, LayoffCurve, type(None)}:
+        return _base_year(jobs, carried, given)
+    without_responses = replace(given, supply_elasticity=np.nan, prospect_elasticity=np.nan, wage_speed=np.nan)
+    remembered = _one_of_many if jobs.size * sum(jobs.shape) <= MANY_REMEMBERED_UP_TO else _the_latest
+    return remembered(pickle.dumps((jobs, carried, without_responses)))
+
+
+def _from_pickle(arguments: bytes) -> tuple[Offers, Values]:
     return _base_year(*pickle.loads(arguments))
+
+
+_one_of_many, _the_latest = lru_cache(maxsize=32)(_from_pickle), lru_cache(maxsize=1)(_from_pickle)
 
 
 def _base_year(jobs: Array, carried: Array, given: Assumptions) -> tuple[Offers, Values]:

@@ -53,7 +53,7 @@ def calibrated(jobs, **assumptions):
 def test_the_base_year_is_the_one_that_plain_iteration_reaches(mobility, monkeypatch):
     jobs, given = np.random.default_rng(0).uniform(1, 50, (5, 4)), labor.Mobility(location_mobility=mobility)
     rounds, summed = [], calibration.steps_to_come
-    monkeypatch.setattr(calibration, "_remembered_base_year", calibration._remembered_base_year.__wrapped__)
+    monkeypatch.setattr(calibration, "_remembered_base_year", calibration._base_year)
     monkeypatch.setattr(calibration, "steps_to_come", lambda *changes: rounds.append("quick") or summed(*changes))
     quick = calibrated(jobs, mobility=given)
     monkeypatch.setattr(calibration, "steps_to_come", lambda *changes: rounds.append("plain") or 1.0)
@@ -73,13 +73,34 @@ def test_the_base_year_is_the_one_that_plain_iteration_reaches(mobility, monkeyp
 )
 def test_a_calibration_does_not_depend_on_those_before_it(changed):
     jobs = np.random.default_rng(0).uniform(1, 50, (5, 4))
-    calibration._remembered_base_year.cache_clear()
+    calibration._one_of_many.cache_clear()
     alone = calibrated(jobs, **changed)
-    calibration._remembered_base_year.cache_clear()
+    calibration._one_of_many.cache_clear()
     for values in calibrated(jobs).values():
         values[...] = -1
     np.testing.assert_equal(calibrated(jobs, **changed), alone)
     assert all(np.isfinite(values).all() for values in alone.values())
+
+
+@pytest.mark.parametrize("name", ["Reluctant", "NotToBeFound"])
+def test_a_users_subclass_is_obeyed_after_it_is_redefined(name, monkeypatch):
+    jobs = np.random.default_rng(0).uniform(1, 50, (5, 4))
+    for factor in (1.0, 0.5):
+        plain = labor.Mobility(location_mobility=0.07 * factor, occupation_mobility=0.1 * factor)
+        subclass = type(name, (labor.Mobility,), {"wishes": plain.wishes, "__module__": __name__})
+        monkeypatch.setitem(globals(), "Reluctant", subclass)  # As when a notebook's cell is run again
+        np.testing.assert_equal(calibrated(jobs, mobility=subclass()), calibrated(jobs, mobility=plain))
+
+
+def test_only_the_latest_large_base_year_is_remembered(monkeypatch):
+    jobs, found, find = np.random.default_rng(0).uniform(1, 50, (5, 4)), [], calibration._base_year
+    monkeypatch.setattr(calibration, "MANY_REMEMBERED_UP_TO", 0)
+    monkeypatch.setattr(
+        calibration, "_base_year", lambda *given: found.append(given[2].peak_acceptance) or find(*given)
+    )
+    for peak in (0.9, 0.9, 0.8, 0.9):
+        calibrated(jobs, peak_acceptance=peak)
+    assert found == [0.9, 0.8, 0.9]
 
 
 def block_system(jobs, values):
