@@ -80,3 +80,11 @@ def test_shares_of_states_without_counties_fall_back_to_tiles(states):
     dataset = states.dataset.copy(deep=True)
     dataset.state_share.loc["OH", ["OH", "IN"]] = 0.5
     assert "OH *" in labels(Results(dataset).plot("employment", "region", kind="map"))
+
+
+def test_borders_are_pale_on_the_darkest_shade_and_dark_on_the_rest(states):
+    shapes = states.plot("employment", "region", "difference", kind="map").axes[0].collections[0]
+    face, border = shapes.get_facecolor()[:, :3].mean(1), shapes.get_edgecolor()[:, :3].mean(1)
+    is_darkest = face == face.min()
+    assert 1 < is_darkest.sum() < len(face)
+    assert (border > face + 0.3)[is_darkest].all() and (border < face)[~is_darkest].all()

@@ -12,7 +12,7 @@ from matplotlib.path import Path
 from usage_term.results.charts.outlines import CREDIT, Sheet
 from usage_term.results.charts.shading import KEY_HEIGHT, Shading, number_labels
 from usage_term.results.charts.states import TILES
-from usage_term.results.charts.style import EDGE, MUTED, WIDTH, new_chart, style, text_height, text_width, wrap
+from usage_term.results.charts.style import EDGE, WIDTH, new_chart, style, text_height, text_width, wrap
 
 _FONT = 7.0
 _WIDTH_FOR_MANY = 600.0
@@ -54,8 +54,9 @@ def region_map(
         Path.make_compound_path(*(Path(np.vstack([ring, ring[:1]]), closed=True) for ring in outline.rings))
         for outline in sheet.outlines.values()
     ]
-    faces = shading.colors(values.reindex(list(sheet.outlines)).to_numpy(float))
-    axes.add_collection(PathCollection(shapes, facecolors=faces, edgecolors=MUTED, linewidths=0.35), autolim=False)
+    drawn = values.reindex(list(sheet.outlines)).to_numpy(float)
+    faces, borders = shading.colors(drawn), shading.borders(drawn)
+    axes.add_collection(PathCollection(shapes, facecolors=faces, edgecolors=borders, linewidths=0.35), autolim=False)
     shading.draw_key(figure, axes)
     for label, text in written.items():
         x, y = sheet.outlines[label].center

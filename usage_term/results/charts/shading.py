@@ -45,6 +45,10 @@ class Shading:
     def ink(self, value: float) -> str:
         return "white" if abs(self.classes(np.array(value))) == len(_RISES) else INK
 
+    def borders(self, values: np.ndarray) -> list[str]:
+        """A dark line would not part two neighbors of the darkest shade."""
+        return [FAINT if abs(each) == len(_RISES) else MUTED for each in self.classes(values)]
+
     def colors(self, values: np.ndarray) -> np.ndarray:
         return np.where(np.isfinite(values), SHADES[self.classes(values) + len(_FALLS)], "white")
 
