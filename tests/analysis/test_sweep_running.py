@@ -9,6 +9,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+import dask.config
 import numpy as np
 import pandas as pd
 import psutil
@@ -183,3 +184,10 @@ def test_an_unreachable_scheduler_is_bad_input(tmp_path, command, monkeypatch):
         file = written(tmp_path, START + "[[case]]")
         status, _, errors = command("sweep", file, "--out", tmp_path / "out", "--scheduler", address)
     assert status == 2 and "no Dask scheduler answers" in errors and not (tmp_path / "out").exists()
+
+
+def test_workers_that_cannot_start_give_an_error_that_the_command_prints(tmp_path):
+    (tmp_path / "file").touch()
+    unusable = dask.config.set({"temporary-directory": str(tmp_path / "file")})
+    with unusable, pytest.raises(OSError, match=r"could not start.*dask-scratch-space"), cluster.local_cluster(1):
+        pass

@@ -100,17 +100,20 @@ def local_cluster(workers: int) -> Iterator[Client]:
     """Processes on this machine, which listen to this machine alone."""
     method = {"distributed.worker.multiprocessing-method": start_method()}
     with dask.config.set(_CLIENT_SETTINGS | _LOCAL_SETTINGS | method), _without_main_script():
-        cluster = LocalCluster(
-            n_workers=workers,
-            threads_per_worker=1,
-            processes=True,
-            host=_LOOPBACK,
-            dashboard_address=None,
-            # Dask opens an HTTP port even with no dashboard and no routes.
-            scheduler_kwargs={"dashboard": False, "dashboard_address": f"{_LOOPBACK}:0"},
-            memory_limit=0,
-            silence_logs=logging.CRITICAL,
-        )
+        try:
+            cluster = LocalCluster(
+                n_workers=workers,
+                threads_per_worker=1,
+                processes=True,
+                host=_LOOPBACK,
+                dashboard_address=None,
+                # Dask opens an HTTP port even with no dashboard and no routes.
+                scheduler_kwargs={"dashboard": False, "dashboard_address": f"{_LOOPBACK}:0"},
+                memory_limit=0,
+                silence_logs=logging.CRITICAL,
+            )
+        except RuntimeError as error:  # Dask wraps any cause in this, such as a full temporary folder.
+            raise OSError(f"Dask's workers could not start ({error.__cause__ or error}).") from None
         closing = ExitStack()
         closing.callback(cluster.close)
         try:
