@@ -38,14 +38,17 @@ def _do_without_extras() -> None:
 
 
 def quick_exit() -> Callable[[], None]:
-    """Call what it gives after a success. Python then ends without taking its modules apart, which is slow."""
+    """Call what it gives after a success. Python then ends without taking its modules apart, which is slow.
+
+    What was registered with `atexit` before this call is then left undone.
+    """
     succeeded: list[bool] = []
 
     @atexit.register  # The first to register is the last to run.
     def end() -> None:
         if succeeded:
-            sys.stdout.flush()
-            sys.stderr.flush()
+            for stream in filter(None, (sys.stdout, sys.stderr)):  # One that was closed at the start is None.
+                stream.flush()
             os._exit(0)
 
     return lambda: succeeded.append(True)

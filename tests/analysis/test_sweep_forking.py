@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import tempfile
 from contextlib import suppress
 from pathlib import Path
 
@@ -18,11 +19,11 @@ grid = {labor.wage_speed = [0.3, 0.6]}
 """
 # Like the installed command, it does not import from the working folder. It tells how its workers were started.
 PROGRAM = """
-from usage_term.analysis.sweep.forking import start_method
 from usage_term.cli import program
 try:
     program()
 finally:
+    from usage_term.analysis.sweep.forking import start_method
     print(start_method())
 """
 
@@ -50,7 +51,9 @@ def fork_servers_in(folder):
 
 def test_copied_and_fresh_workers_give_the_same_digits_and_the_working_folder_is_not_imported(tmp_path):
     (tmp_path / "numpy.py").write_text("raise SystemExit('imported from the working folder')", encoding="utf-8")
-    status, printed = sweep(tmp_path, SWEEP)
+    with tempfile.TemporaryDirectory() as short:
+        status, printed = sweep(tmp_path, SWEEP, TMPDIR=short)
+        assert {path.name for path in Path(short).iterdir()} <= {"dask-scratch-space"}  # All clusters share that.
     assert status == 0 and printed.split()[-1] == "forkserver" and "imported" not in printed, printed
 
     (deep := tmp_path / ("too long for a socket " * 6)).mkdir()

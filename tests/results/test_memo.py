@@ -185,7 +185,7 @@ def test_the_command_leaves_dask_within_reach_of_the_reruns(monkeypatch):
     monkeypatch.setattr("sys.argv", ["usage-term", "run", "missing.toml", "--uncertainty"])
     monkeypatch.setattr(cli, "do_without_dask", lambda: pytest.fail("this would shut out Dask"))
     monkeypatch.setattr(cli, "import_lightly", lambda module, extras: None)
-    monkeypatch.setattr(cli, "start_fork_server", lambda: None)
+    monkeypatch.setattr("usage_term.analysis.sweep.forking.start_fork_server", lambda: None)
     with pytest.raises(SystemExit, match="2"):
         cli.program()
 

@@ -6,7 +6,6 @@ import pkgutil
 import sys
 from collections.abc import Sequence
 
-from usage_term.analysis.sweep.forking import start_fork_server
 from usage_term.cli import commands
 from usage_term.cli.app import app, stderr
 from usage_term.errors import InputError, SolveError
@@ -14,6 +13,7 @@ from usage_term.processes import allow_second_process
 from usage_term.startup import do_without_dask, import_lightly, quick_exit, reuse_memory
 
 _SOLVING = ("run", "sweep", "compare", "decompose", "multipliers", "check", "replicate")
+_INTERRUPTED = 130  # The status that Typer gives to Ctrl-C during a command
 
 
 def program() -> None:
@@ -24,16 +24,21 @@ def program() -> None:
     is_one_run = solves and command == "run" and not has_workers
     is_ours_alone = (is_one_run or has_workers) and "--allow-extensions" not in words
     succeeded = quick_exit()
-    if has_workers and "--scheduler" not in words:
-        start_fork_server()
-    if is_one_run:
-        reuse_memory()
-        do_without_dask()
-        allow_second_process()
-    if solves:
-        import_lightly("usage_term.api", extras=not is_ours_alone)
     try:
+        if has_workers and "--scheduler" not in words:
+            # Imported after quick_exit, or multiprocessing would not get to remove its temporary folder.
+            from usage_term.analysis.sweep.forking import start_fork_server
+
+            start_fork_server()
+        if is_one_run:
+            reuse_memory()
+            do_without_dask()
+            allow_second_process()
+        if solves:
+            import_lightly("usage_term.api", extras=not is_ours_alone)
         main()
+    except KeyboardInterrupt:
+        sys.exit(_INTERRUPTED)
     except SystemExit as end:
         if is_ours_alone and end.code == 0:
             succeeded()
