@@ -40,5 +40,7 @@ def shares(flows: Array, axis: int, otherwise: ArrayLike = 1.0) -> Array:
     An empty cell thus keeps a well-defined price and quantity index, which carry no weight anywhere.
     """
     for fallback in (otherwise, 1.0):
-        flows = np.where(flows.sum(axis, keepdims=True) > 0, flows, fallback)
+        if ((total := flows.sum(axis, keepdims=True)) > 0).all():
+            return np.asarray(flows / total)
+        flows = np.where(total > 0, flows, fallback)
     return ratio(flows, flows.sum(axis, keepdims=True))

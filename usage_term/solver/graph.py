@@ -247,6 +247,8 @@ class Graph:
                 return np.asarray(function(*[graph.constants[node.slot] for node in operands]))
 
             return self._constant(key, recipe, axes, rank)
+        if operation == "pow" and kind == EXOGENOUS and len(first.axes) >= MANY_AXES:
+            function = _power_of_shifter
         positive = operation == "exp" or (
             first.positive and operation not in ("sub", "neg", "log") and (last.positive or operation == "pow")
         )
@@ -363,6 +365,12 @@ class Graph:
     def _sum(self, node: Node, axis: int) -> Node:
         key, axes = ("sum", node, axis), node.axes - {axis}
         return self._made.get(key) or self._operation(key, "sum", (node,), axis, axes, summing(axis, axes))
+
+
+def _power_of_shifter(base: Array, power: Array) -> Array:
+    """A large exogenous array, such as trade costs, is 1 wherever it is not shocked."""
+    result = np.ones(np.broadcast(base, power).shape)
+    return np.asarray(np.power(base, power, out=result, where=base != 1))
 
 
 def _rank(*parts: object) -> int:

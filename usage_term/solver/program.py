@@ -54,7 +54,7 @@ class Program:
         self.reusable = [
             node
             for node in self.kept
-            if (node.operation in _SUMS and len(node.axes) < MANY_AXES)
+            if (node.operation in (*_SUMS, *_SLOW) and len(node.axes) < MANY_AXES)
             or graph.size(node.axes) <= SMALL
             or node in slow
         ]
