@@ -38,7 +38,8 @@ def with_base_year_checked(model: Model) -> Model:
     used = {name for equation in others for name in templates.uses[equation]}
     if not extensions and not any(defined_variable(rule) in used for rule in definitions):
         return model
-    system = model.system(model.default_closure())
+    compiled = templates if extensions else replace(templates, equations={})  # Only extensions' are checked here.
+    system = System(compiled, model.labels, model.values, model.default_closure())
     solved = Solved(model.values, system)
     for rule in definitions:
         solved = solved.changed({str(defined_variable(rule)): solved.right_side(rule)})
