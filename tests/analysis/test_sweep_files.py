@@ -1,5 +1,7 @@
 """Reading sweep files, and checking their cases. Nothing is solved here."""
 
+import pickle
+
 import pytest
 
 from usage_term import InputError
@@ -116,6 +118,13 @@ def test_a_case_holds_no_path_and_depends_on_the_code(design, monkeypatch):
     monkeypatch.setattr(fingerprints, "SOURCE", "edited")
     (edited,) = plan(design("[[case]]")).jobs
     assert edited.fingerprint != job.fingerprint and edited.baseline != job.baseline
+
+
+@pytest.mark.parametrize("kept_bytes", [0, 10**9])
+def test_each_job_packs_its_own_case_whether_it_was_kept_or_not(design, monkeypatch, kept_bytes):
+    monkeypatch.setattr("usage_term.analysis.sweep.plan.KEEP_PREPARED_BYTES", kept_bytes)
+    jobs = plan(design("grid.labor.wage_speed = [0.3, 0.6]")).jobs
+    assert [pickle.loads(job.packed()).model.values["wage_speed"] for job in jobs] == [0.3, 0.6]
 
 
 def test_equations_count_as_code_but_charts_and_line_ends_do_not(tmp_path):
