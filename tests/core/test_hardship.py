@@ -5,6 +5,8 @@ from tests.economies import random_economy
 from tests.running import prepared, run_on
 from tests.solving import solved_values
 from usage_term import SolveError
+from usage_term.simulation.failures import likely_cause
+from usage_term.solver.solve import NotSolved
 
 ECONOMY, ON = random_economy(), {"needs_give_way": True}
 RUIN = {"last_year": 2014, "shock": [{"variable": "subsistence", "region": "Region1", "percent": 150}]}
@@ -24,3 +26,11 @@ def test_an_ordinary_shock_is_unaffected():
     shock = [{"variable": "productivity", "percent": -3}]
     on, off = (run_on(ECONOMY, last_year=2014, shock=shock, economy=economy).dataset for economy in (ON, {}))
     np.testing.assert_allclose(on.output, off.output, rtol=1e-9)
+
+
+@pytest.mark.parametrize(("left_above_needs", "cause"), [(0.9, "would be idle"), (0.1, "subsistence")])
+def test_rentals_that_collapse_with_their_regions_households_are_not_the_cause(left_above_needs, cause):
+    model = prepared(ECONOMY).model
+    shares = {"rental": 0.01, "luxury_spending": left_above_needs}
+    fallen = {name: share * model.values[name] for name, share in shares.items()}
+    assert cause in likely_cause(NotSolved("", model.values | fallen, 0.5), model.values, model)

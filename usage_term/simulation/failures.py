@@ -26,8 +26,9 @@ def likely_cause(failure: NotSolved, known: Values, model: Model) -> str:
         name: failure.nearest[name] / known[name] for name, each in model.templates.variables.items() if each.positive
     }
     corners = model.structure.having("if_it_collapses")
-    name = next((name for name, (fall, _) in corners.items() if moves[name].min() < fall), None)
-    if name:
+    collapsed = [name for name, (fall, _) in corners.items() if moves[name].min() < fall]
+    if collapsed:
+        name = min(collapsed, key=lambda name: moves[name].ndim)  # A region's collapse brings down its industries.
         position, advice = int(moves[name].argmin()), corners[name][1]
     else:
         name = max(moves, key=lambda name: np.abs(np.log(moves[name])).max())
