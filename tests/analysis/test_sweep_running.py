@@ -19,6 +19,7 @@ import xarray as xr
 import usage_term
 from usage_term.analysis.sweep import cluster, report
 from usage_term.analysis.sweep.design import load_design
+from usage_term.analysis.sweep.dispatch import HeadStart
 from usage_term.analysis.sweep.store import Store
 from usage_term.api import run_experiment
 from usage_term.database.shipped import load_database
@@ -174,6 +175,22 @@ def test_a_split_group_is_a_note_and_hides_no_warning(tmp_path, command, schedul
     [note] = results.dataset.notes.splitlines()
     assert status == 0 and "331" in note and f"Note: {note}" in " ".join(printed.split()) and note in repr(results)
     assert "1 of 2 cases have warnings, in cases.csv. Case slip" in errors
+
+
+def test_a_slip_in_the_last_case_keeps_nothing_of_those_that_had_started(tmp_path, command, monkeypatch):
+    offer, solved = HeadStart.offer, []
+
+    def offer_and_wait(head_start, job):
+        head_start._connection.client()
+        offer(head_start, job)
+        solved.extend(future.result() for future in head_start.started)
+
+    monkeypatch.setattr(HeadStart, "offer", offer_and_wait)
+    monkeypatch.setattr(cluster, "processors", lambda: 2)
+    file = written(tmp_path, START + "[[case]]\n[[case]]\nshock.1.years = [2099]\n")
+    status, _, errors = command("sweep", file, "--out", tmp_path / "out", "--workers", 2)
+    assert status == 2 and "2099" in errors and list(map(type, solved)) == [bytes]
+    assert not (tmp_path / "out").exists()
 
 
 def test_an_unreachable_scheduler_is_bad_input(tmp_path, command, monkeypatch):

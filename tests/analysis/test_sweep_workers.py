@@ -2,6 +2,7 @@
 
 import os
 import time
+from concurrent.futures import wait
 from contextlib import nullcontext
 from functools import partial
 
@@ -53,6 +54,18 @@ def test_only_the_case_that_kills_its_worker_fails(connection):
     found = answers(connection, "dies", "neighbor")
     assert connection.client() is client  # It never stalled.
     assert found["neighbor"] == b"neighbor" and "died, also when this case ran alone" in found["dies"]
+
+
+def test_cases_that_start_during_the_checks_are_answered_once_even_if_their_worker_dies(connection):
+    head_start, all_jobs = dispatch.HeadStart(connection), jobs("first", "dies", "last")
+    head_start.workers = 1
+    connection.client()
+    for job in (all_jobs[0], *all_jobs[:2]):
+        head_start.offer(job)
+        wait(head_start.started)
+    assert list(head_start.started.values()) == all_jobs[:2]
+    found = [(job.name, answer) for job, answer in dispatch.solve_jobs(connection, all_jobs, head_start.started)]
+    assert sorted(found) == [("dies", dispatch._DIED), ("first", b"first"), ("last", b"last")]
 
 
 def test_a_frozen_worker_is_replaced_and_a_slow_one_is_not(connection, monkeypatch):

@@ -26,6 +26,7 @@ CONNECT_SECONDS = 10
 WAIT_FOR_WORKER_SECONDS = 60
 START_SECONDS = 600
 CLOSE_SECONDS = 20
+IDLE_CLOSE_SECONDS = 0.5  # A worker that takes longer is solving a case that nobody waits for.
 _LOOPBACK = "127.0.0.1"
 _CLIENT_SETTINGS = {"distributed.admin.large-graph-warning-threshold": "2GB"}
 _LOCAL_SETTINGS: dict[str, object] = {
@@ -75,6 +76,9 @@ class Connection:
             raise TimeoutError(f"Dask's workers were not ready after {START_SECONDS} seconds.")
         return self._opening.result()
 
+    def is_ready(self) -> bool:
+        return self._opening is not None and self._opening.done() and not self._opening.exception()
+
     def close(self) -> None:
         if self._opening is not None:
             wait([self._opening], CLOSE_SECONDS)
@@ -82,11 +86,15 @@ class Connection:
             self._stack.close()
 
 
+def processors() -> int:
+    return int(min(CPU_COUNT, slurm_processors() or CPU_COUNT))
+
+
 def local_workers(wanted: int | None, cases: int, bytes_each: float) -> int:
     """By default one for each processor, as far as memory allows."""
     free = free_memory()
     fitting = max(1, int(free // bytes_each))
-    count = min(wanted or min(CPU_COUNT, slurm_processors() or CPU_COUNT, fitting), cases)
+    count = min(wanted or min(processors(), fitting), cases)
     if count > fitting:
         raise InputError(
             f"--workers: each needs about {bytes_each / 1e9:.1f} GB of memory, and {free / 1e9:.1f} GB is free. "
@@ -122,11 +130,13 @@ def local_cluster(workers: int) -> Iterator[Client]:
             client.register_plugin(SettleIn())
             yield client
         finally:
-            processes = local_processes(cluster)
-            wait([in_background(closing.close)], CLOSE_SECONDS)
-            for process in processes:
-                with suppress(psutil.Error):
-                    process.kill()
+            processes, closed = local_processes(cluster), in_background(closing.close)
+            for seconds in (IDLE_CLOSE_SECONDS, CLOSE_SECONDS):
+                processes += local_processes(cluster)
+                wait([closed], seconds)
+                for process in processes:
+                    with suppress(psutil.Error):
+                        process.kill()
 
 
 def local_processes(cluster: LocalCluster) -> list[psutil.Process]:

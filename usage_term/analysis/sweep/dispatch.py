@@ -29,21 +29,47 @@ class _Lost(str):
     """Why a case has no answer. The fault may have been another case's."""
 
 
-def solve_jobs(connection: Connection, jobs: Sequence[Job]) -> Iterator[tuple[Job, bytes | str]]:
-    """Each job's results, or the reason that it failed, as soon as it ends.
+class HeadStart:
+    """Gives cases to idle workers while later ones are checked. No answer is used unless all pass."""
+
+    def __init__(self, connection: Connection) -> None:
+        self.workers = 0  # How many may be kept busy
+        self.started: dict[Future[bytes | str], Job] = {}
+        self._connection, self._waiting = connection, deque[Job]()
+        self._seen: set[str] = set()
+        self._busy: list[Future[bytes | str]] = []
+
+    def offer(self, job: Job) -> None:
+        if job.fingerprint not in self._seen:
+            self._seen.add(job.fingerprint)
+            self._waiting.append(job)
+        self._busy = [future for future in self._busy if not future.done()]
+        if len(self._busy) < self.workers and self._waiting and self._connection.is_ready():
+            first = self._waiting.popleft()
+            with suppress(Exception):  # It is submitted again with the rest, and then we tell the cause.
+                self._busy.append(_submit(self._connection.client(), first))
+                self.started[self._busy[-1]] = first
+
+
+def solve_jobs(
+    connection: Connection, jobs: Sequence[Job], running: dict[Future[bytes | str], Job] | None = None
+) -> Iterator[tuple[Job, bytes | str]]:
+    """Each job's results, or the reason that it failed, as soon as it ends. Some may be `running` already.
 
     A worker that dies takes with it the cases that were queued there, so each of those is tried again, alone.
     """
     # Cases that share a baseline go together, since a worker keeps only its last.
     rank = {baseline: position for position, baseline in enumerate(dict.fromkeys(job.baseline for job in jobs))}
-    suspects = []
+    suspects, running = [], running or {}
+    started = {job.fingerprint for job in running.values()}
+    waiting = sorted((job for job in jobs if job.fingerprint not in started), key=lambda job: rank[job.baseline])
     try:
-        for job, answer in _answers(connection, sorted(jobs, key=lambda job: rank[job.baseline]), alone=False):
+        for job, answer in _answers(connection, waiting, running, alone=False):
             if isinstance(answer, _Lost):
                 suspects.append(job)
             else:
                 yield job, answer
-        for job, answer in _answers(connection, suspects, alone=True):
+        for job, answer in _answers(connection, suspects, {}, alone=True):
             yield job, str(answer) if isinstance(answer, _Lost) else answer
     except InputError as error:
         raise InputError(f"{error} {_GO_ON}") from None
@@ -51,9 +77,10 @@ def solve_jobs(connection: Connection, jobs: Sequence[Job]) -> Iterator[tuple[Jo
         raise OSError(f"the Dask cluster failed ({type(error).__name__}: {error}). {_GO_ON}") from None
 
 
-def _answers(connection: Connection, jobs: Sequence[Job], alone: bool) -> Iterator[tuple[Job, bytes | str]]:
+def _answers(
+    connection: Connection, jobs: Sequence[Job], running: dict[Future[bytes | str], Job], alone: bool
+) -> Iterator[tuple[Job, bytes | str]]:
     waiting, stalls = deque(jobs), 0
-    running: dict[Future[bytes | str], Job] = {}
     while waiting or running:
         client = connection.client()
         # Keep a case in hand for each thread, without holding the whole sweep in the scheduler's memory.

@@ -1,4 +1,4 @@
-"""Every case checked against its database before any is solved."""
+"""Every case checked against its database before any result is kept."""
 
 import copyreg
 import io
@@ -63,8 +63,9 @@ def make_plan(
     solver: str,
     progress: Callable[[int, int], None],
     sized: Callable[[float], None] = lambda worker_bytes: None,
+    checked: Callable[[Job], None] = lambda job: None,
 ) -> Plan:
-    """`sized` is told the memory that a worker needs as soon as it is known, so workers can start in the meantime."""
+    """So that workers can start in the meantime, `sized` is told the memory that one needs, and `checked` each job."""
     scenarios: dict[object, Scenario] = {}
 
     @lru_cache(maxsize=8)
@@ -80,6 +81,7 @@ def make_plan(
     def pack(scenario: Scenario) -> bytes:
         return pickled(prepare(scenario, opened(scenario)[0]))
 
+    free = free_memory()  # Before our workers take any. They end before the results are put together.
     labels: Labels = {}
     jobs, kept, worker_bytes = {}, 0, 0.0
     shapes: dict[object, int] = {}  # With the bytes of one case
@@ -99,7 +101,7 @@ def make_plan(
         members = [tuple(database[dim].values) for dim in ("industry", "region", "occupation")]
         if (shape := (*members, experiment.years, scenario.baseline.workforce)) not in shapes:
             shapes[shape] = len(pickled(experiment))
-            _require_comparable(design, experiment, solvers, labels)
+            _require_comparable(design, experiment, solvers, labels, free)
             size = (len(members[0]), len(members[1]), len(members[2]))
             worker_bytes = max(worker_bytes, memory_needed(size, len(experiment.years), solvers[0]))
         kept += shapes[shape]
@@ -108,6 +110,7 @@ def make_plan(
         jobs[name] = Job(name, fingerprint, baseline, solvers, packed)
         if len(jobs) == len(sizes):
             sized(worker_bytes)
+        checked(jobs[name])
         progress(len(jobs), len(design.scenarios))
     return Plan([jobs[name] for name in design.scenarios])
 
@@ -116,7 +119,9 @@ def _size_key(scenario: Scenario) -> str:
     return scenario.model_dump_json(include={"database": {"name", "aggregation"}, "horizon": True})
 
 
-def _require_comparable(design: Design, experiment: Experiment, solvers: list[str], labels: Labels) -> None:
+def _require_comparable(
+    design: Design, experiment: Experiment, solvers: list[str], labels: Labels, free: float
+) -> None:
     """A case of a new shape must have every outcome, and fit beside the others. Its labels join `labels`."""
     base_year = next(baseline_years(experiment, solvers))  # Calibration has solved it already.
     sample = build_dataset(experiment, [(base_year, base_year)], parts=False)
@@ -127,7 +132,7 @@ def _require_comparable(design: Design, experiment: Experiment, solvers: list[st
     for dim in sample.dims:
         labels.setdefault(str(dim), set()).update(experiment.years if dim == "year" else sample[dim].values)
     cells = sum(math.prod(len(labels[str(dim)]) for dim in array.dims) for array in sample.data_vars.values())
-    size, free = 8 * cells * len(design.scenarios), free_memory()
+    size = 8 * cells * len(design.scenarios)
     if size > MAX_FILE_BYTES or COPIES_IN_MEMORY * size > free:
         raise InputError(
             f"{design.source}: sweep.nc would hold {size / 1e9:,.1f} GB for {len(design.scenarios):,} cases and need "

@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 from usage_term.analysis.sweep import cluster
 from usage_term.analysis.sweep.dataset import assemble
 from usage_term.analysis.sweep.design import Design, load_design
-from usage_term.analysis.sweep.dispatch import solve_jobs
+from usage_term.analysis.sweep.dispatch import HeadStart, solve_jobs
 from usage_term.analysis.sweep.plan import make_plan
 from usage_term.analysis.sweep.results import SweepResults, publish_sweep
 from usage_term.analysis.sweep.store import Store
@@ -80,14 +80,18 @@ def run_sweep(
         store = Store(out or Path(stack.enter_context(TemporaryDirectory())))
         connection = cluster.Connection()
         stack.callback(connection.close)
+        head_start = HeadStart(connection)
 
         def start_workers(worker_bytes: float) -> None:
             if scheduler is None:
                 count = cluster.local_workers(workers, len(design.scenarios), worker_bytes)
                 connection.start(partial(cluster.local_cluster, count))
+                if not store.folder.exists():  # Saved cases would be solved again.
+                    # The checks need one worker's processor and memory.
+                    head_start.workers = min(count, cluster.processors()) - 1
 
         with progress_bar(CHECKING) as progress:
-            plan = make_plan(design, solver, progress, start_workers)
+            plan = make_plan(design, solver, progress, start_workers, head_start.offer)
         saved, jobs = store.saved(), {job.fingerprint: job for job in plan.jobs}
         waiting = [job for fingerprint, job in jobs.items() if fingerprint not in saved]
         if stale := saved - set(jobs):
@@ -101,7 +105,8 @@ def run_sweep(
             connection.client()
             with progress_bar(SOLVING) as progress:
                 progress(len(jobs) - len(waiting), len(jobs))
-                for done, (job, result) in enumerate(solve_jobs(connection, waiting), len(jobs) - len(waiting) + 1):
+                answers = solve_jobs(connection, waiting, head_start.started)
+                for done, (job, result) in enumerate(answers, len(jobs) - len(waiting) + 1):
                     if isinstance(result, str):
                         failures[job.fingerprint] = result
                     else:
