@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from usage_term.solver.graph import MANY_AXES, UNKNOWN, Cells, Graph, Node
+from usage_term.solver.graph import Graph
+from usage_term.solver.nodes import MANY_AXES, UNKNOWN, Cells, Node
 
 # A smaller or thinner array is quicker as entries of a sparse matrix.
 LINKED_FROM = 1_000  # Cells

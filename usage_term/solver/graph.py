@@ -1,13 +1,11 @@
 """Formulas as a graph of NumPy operations that broadcast over index sets.
 
 Each index has its own array axis, counted from the right. Equal operations are made once, and whatever depends on
-parameters alone is worked out at once, so a zero mask or an elasticity of 0 or 1 costs nothing later.
-Powers and sums of products are rearranged so that few operations have three or more axes.
+parameters alone is worked out at once.
 """
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass
 from functools import partial, reduce
 from math import prod
 from operator import methodcaller
@@ -19,16 +17,15 @@ from numpy.typing import NDArray
 
 from usage_term.arrays import Array
 from usage_term.solver.contraction import contracting, spreading, summing
+from usage_term.solver.nodes import CONSTANT, EXOGENOUS, MANY_AXES, UNKNOWN, Cells, Node
+from usage_term.solver.rewrites import SPECIAL, contracted, rewritten
 from usage_term.solver.templates import Formula, Index, Rule, Templates
 
 Values = dict[str, Array]
 Labels = Mapping[str, Sequence[str]]
 
-CONSTANT, EXOGENOUS, UNKNOWN = range(3)
-MANY_AXES = 3  # Operations with fewer are cheap as they are written.
 TOO_LARGE_TO_KEEP = 2_000_000  # Cells. Such a result is worked out again, a slice at a time, wherever it is used.
 _COPIED_UP_TO = 50_000  # Cells. A copy has its axes in the order of the graph's, which is quicker to work with.
-_SPECIAL = (0, 1, -1, 2)  # The numbers that shortcuts look for
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "add": np.add,
     "sub": np.subtract,
@@ -40,33 +37,6 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "exp": np.exp,
     "sqrt": np.sqrt,
 }
-
-
-class Cells(NamedTuple):
-    """The cells of a component that a formula reads: for each index, an axis (below 0) or a fixed position."""
-
-    name: str
-    places: tuple[int, ...]
-
-    @property
-    def axes(self) -> list[int]:
-        return [place for place in self.places if place < 0]
-
-
-@dataclass(eq=False, slots=True)
-class Node:
-    slot: int
-    operation: str
-    operands: tuple["Node", ...]
-    detail: Any
-    axes: frozenset[int]
-    kind: int
-    rank: int  # For sorting. It follows from the formula alone, while slots are in the order of first use.
-    function: Any = None
-    positive: bool = False
-
-    def equals(self, number: float) -> bool:
-        return self.operation == "number" and self.detail == number
 
 
 class _Likeness(NamedTuple):
@@ -81,7 +51,7 @@ def _described(value: Array, axes: frozenset[int]) -> tuple[Any, _Likeness]:
     """An array whose cells are all the same becomes one number."""
     first = float(value.flat[0]) + 0.0  # Adding zero turns -0.0 into 0.0.
     if value.flat[-1] == first == value.flat[value.size // 3] and (value == first).all():
-        return first, _Likeness(first if first in _SPECIAL else None, True, first > 0)
+        return first, _Likeness(first if first in SPECIAL else None, True, first > 0)
     if len(axes) >= MANY_AXES:
         return value.copy() if value.size <= _COPIED_UP_TO else value, _Likeness(None, False, False)
     return value.copy(), _Likeness(None, False, bool(value.min() > 0))
@@ -160,11 +130,8 @@ class Graph:
         node = self._made.get(key)
         if node is None:
             axes = operands[0].axes | operands[-1].axes
-            node = self._made[key] = (
-                self._shortcut(operation, *operands)
-                or (self._power_of_power(operation, *operands) if len(axes) >= MANY_AXES else None)
-                or (self._factor_by_factor(operation, *operands) if len(axes) >= MANY_AXES else None)
-                or self._operation(key, operation, operands, None, axes, _FUNCTIONS[operation])
+            node = self._made[key] = rewritten(self, operation, *operands) or self._operation(
+                key, operation, operands, None, axes, _FUNCTIONS[operation]
             )
         return node
 
@@ -174,8 +141,28 @@ class Graph:
             return self.apply("mul", self.number(float(self._sizes[axis])), node)
         key = ("total", node, axis)
         if key not in self._made:
-            self._made[key] = self._contracted(node, axis) if len(node.axes) >= MANY_AXES else self._sum(node, axis)
+            is_wide = len(node.axes) >= MANY_AXES
+            self._made[key] = contracted(self, node, axis) if is_wide else self.plain_sum(node, axis)
         return self._made[key]
+
+    def plain_sum(self, node: Node, axis: int) -> Node:
+        key, axes = ("sum", node, axis), node.axes - {axis}
+        return self._made.get(key) or self._operation(key, "sum", (node,), axis, axes, summing(axis, axes))
+
+    def dot(self, first: Node, second: Node, axis: int) -> Node:
+        """The sum of their product along an axis that both have."""
+        key, axes = ("dot", first, second, axis), (first.axes | second.axes) - {axis}
+        return self._made.get(key) or self._operation(
+            key, "dot", (first, second), axis, axes, contracting(first.axes, second.axes, axis)
+        )
+
+    def holds(self, test: Callable[..., bool], *constants: Node) -> bool:
+        """A test of constants' values. The answer is a constant itself, so that `for_parameters` asks again."""
+
+        def recipe(graph: Graph) -> Array:
+            return np.asarray(test(*[graph.constants[node.slot] for node in constants]), float)
+
+        return self._constant((test, *constants), recipe, frozenset(), 0).equals(1)
 
     def memory(self, start: Sequence[Any] = ()) -> list[Any]:
         """A slot for every node, with the constants filled in. `start` is a memory made earlier, which is copied."""
@@ -270,102 +257,6 @@ class Graph:
         self.constants.append(value)
         return node
 
-    def _shortcut(self, operation: str, first: Node, second: Node | None = None) -> Node | None:
-        if second is None:
-            return None
-        if operation in ("add", "sub") and second.equals(0):
-            return first
-        if operation in ("mul", "div", "pow") and second.equals(1):
-            return first
-        if (operation == "add" and first.equals(0)) or (operation == "mul" and (first.equals(1) or second.equals(0))):
-            return second
-        if operation == "add" and second.operation == "neg":
-            return self.apply("sub", first, second.operands[0])
-        if operation in ("mul", "div") and first.equals(0):
-            return first
-        if operation == "pow" and (second.equals(0) or first.equals(1)):
-            return self.number(1.0)
-        if operation == "pow" and second.equals(-1):
-            return self.apply("div", self.number(1.0), first)
-        if operation == "pow" and second.equals(2):
-            return self.apply("mul", first, first)
-        return None
-
-    def _power_of_power(self, operation: str, base: Node, *power: Node) -> Node | None:
-        """(x**a)**b is x**a / x if ab = a - 1, as in a CES demand. A division is ten times as quick as a power."""
-        if not operation == base.operation == "pow" or not base.operands[1].kind == power[0].kind == CONSTANT:
-            return None
-        inner, slots = base.operands[0], (base.operands[1].slot, power[0].slot)
-
-        def recipe(graph: Graph) -> Array:
-            a, b = (graph.constants[slot] for slot in slots)
-            # With another a, the two would differ where x is zero or negative.
-            return np.asarray(np.all((np.abs(a * b - a + 1) < 1e-14) & (a < 0) & ((a % 1 != 0) | (a == -1))), float)
-
-        # The answer is a constant itself, so that `for_parameters` asks again.
-        holds = power[0].axes <= base.axes and self._constant(("holds", *slots), recipe, frozenset(), 0).equals(1)
-        return self.apply("div", base, inner) if holds else None
-
-    def _factor_by_factor(self, operation: str, base: Node, *power: Node) -> Node | None:
-        """(ab)**p is a**p b**p and log(ab) is log a + log b, which is less work if a and b have different axes."""
-        if operation not in ("pow", "log") or base.operation not in ("mul", "div"):
-            return None
-        first, second = base.operands
-        if not (first.positive and second.positive) or first.axes == second.axes:
-            return None
-        axes = base.axes.union(*(each.axes for each in power))
-        varying = [each for each in (first, second) if each.kind == base.kind]
-        if any(each.kind == UNKNOWN for each in power) or any(
-            each.axes.union(*(other.axes for other in power)) == axes for each in varying
-        ):
-            return None
-        joined = base.operation if operation == "pow" else {"mul": "add", "div": "sub"}[base.operation]
-        return self.apply(joined, self.apply(operation, first, *power), self.apply(operation, second, *power))
-
-    def _contracted(self, node: Node, axis: int) -> Node:
-        """A sum of products as one contraction of two arrays, times the factors that do not have the axis."""
-        if node.operation in ("add", "sub"):
-            return self.apply(node.operation, *(self.total(term, axis) for term in node.operands))
-        factors = self._factors(node, axis)
-        inside = [factor for factor in factors if axis in factor.axes]
-        outside = self._product([factor for factor in factors if axis not in factor.axes])
-        if separable := next(filter(_is_separable_sum, inside), None):
-            inside.remove(separable)
-            terms = (self.total(self._product([*inside, term]), axis) for term in separable.operands)
-            return self.apply("mul", outside, self.apply(separable.operation, *terms))
-        first, second = map(self._product, _halves(inside))
-        if axis not in first.axes & second.axes:  # One factor, or constants whose product is uniform.
-            whole = self.apply("mul", first, second)
-            return self.apply("mul", outside, self._sum(whole, axis) if axis in whole.axes else self.total(whole, axis))
-        key, axes = ("dot", first, second, axis), (first.axes | second.axes) - {axis}
-        dot = self._made.get(key) or self._operation(
-            key, "dot", (first, second), axis, axes, contracting(first.axes, second.axes, axis)
-        )
-        return self.apply("mul", outside, dot)
-
-    def _factors(self, node: Node, axis: int) -> list[Node]:
-        if axis in node.axes and len(node.axes) >= MANY_AXES:
-            first, last = (node.operands or (node,))[0], (node.operands or (node,))[-1]
-            if node.operation == "mul":
-                return [*self._factors(first, axis), *self._factors(last, axis)]
-            if node.operation == "neg":
-                return [self.number(-1.0), *self._factors(first, axis)]
-            if node.operation == "div" and not first.equals(1):
-                return [*self._factors(first, axis), self.apply("div", self.number(1.0), last)]
-        return [node]
-
-    def _product(self, factors: Sequence[Node]) -> Node:
-        """Small factors first, and among equals those that change least, so that partial products are cheap."""
-        groups: dict[frozenset[int], Node] = {}
-        for factor in sorted(factors, key=lambda each: (len(each.axes), each.kind, each.rank)):
-            known = groups.get(factor.axes)
-            groups[factor.axes] = factor if known is None else self.apply("mul", known, factor)
-        return reduce(partial(self.apply, "mul"), groups.values(), self.number(1.0))
-
-    def _sum(self, node: Node, axis: int) -> Node:
-        key, axes = ("sum", node, axis), node.axes - {axis}
-        return self._made.get(key) or self._operation(key, "sum", (node,), axis, axes, summing(axis, axes))
-
 
 def _power_of_shifter(base: Array, power: Array) -> Array:
     """A large exogenous array, such as trade costs, is 1 wherever it is not shocked."""
@@ -375,27 +266,3 @@ def _power_of_shifter(base: Array, power: Array) -> Array:
 
 def _rank(*parts: object) -> int:
     return crc32(repr(parts).encode())
-
-
-def _is_separable_sum(node: Node) -> bool:
-    """Whether it is a sum with many axes, whose terms that change most have fewer."""
-    return (
-        node.operation in ("add", "sub")
-        and len(node.axes) >= MANY_AXES
-        and all(term.kind < node.kind or term.axes < node.axes for term in node.operands)
-    )
-
-
-def _halves(factors: list[Node]) -> tuple[list[Node], list[Node]]:
-    """Two groups of factors, whose products need few operations over all the axes when the unknowns change."""
-    axes = frozenset().union(*(factor.axes for factor in factors))
-    wide = [factor for factor in factors if factor.axes == axes]
-    narrow = [factor for factor in factors if factor.axes != axes]
-    kind = max(factor.kind for factor in factors)
-    steady = [factor for factor in wide if factor.kind < kind]
-    if steady and len(steady) < len(wide):
-        return steady, [factor for factor in factors if factor not in steady]
-    if not narrow:
-        return wide[:-1], wide[-1:]
-    leader = max(narrow, key=lambda factor: (factor.kind, len(factor.axes)))
-    return [f for f in factors if not f.axes <= leader.axes], [f for f in factors if f.axes <= leader.axes]

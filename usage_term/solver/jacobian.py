@@ -18,7 +18,8 @@ from usage_term.arrays import Array, ratio
 from usage_term.solver import program
 from usage_term.solver.contraction import squeezing
 from usage_term.solver.derivatives import Derivatives, Link
-from usage_term.solver.graph import CONSTANT, Cells, Graph, Node, Values
+from usage_term.solver.graph import Graph, Values
+from usage_term.solver.nodes import CONSTANT, Cells, Node
 from usage_term.solver.program import Program
 from usage_term.threads import side_by_side
 

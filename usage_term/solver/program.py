@@ -13,7 +13,8 @@ import numpy as np
 
 from usage_term.arrays import Array
 from usage_term.solver import graph as graphs
-from usage_term.solver.graph import CONSTANT, MANY_AXES, UNKNOWN, Graph, Node
+from usage_term.solver.graph import Graph
+from usage_term.solver.nodes import CONSTANT, MANY_AXES, UNKNOWN, Node
 from usage_term.threads import side_by_side
 
 SLICED_FROM = 100_000  # Cells, of a node that changes with the unknowns

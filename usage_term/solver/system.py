@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from usage_term.arrays import Array
-from usage_term.solver.graph import UNKNOWN, Cells, Graph, Labels, Node, Values
+from usage_term.solver.graph import Graph, Labels, Values
 from usage_term.solver.jacobian import Jacobian, Pattern
+from usage_term.solver.nodes import UNKNOWN, Cells, Node
 from usage_term.solver.program import Program
 from usage_term.solver.templates import Index, Rule, Templates
 
