@@ -42,12 +42,15 @@ class Shading:
         values = np.nan_to_num(values)
         return (np.sign(values) * np.searchsorted(self.steps, np.abs(values), side="right")).astype(int)
 
+    def _is_darkest(self, value: float) -> bool:
+        return bool(abs(self.classes(np.array(value))) == len(_RISES))
+
     def ink(self, value: float) -> str:
-        return "white" if abs(self.classes(np.array(value))) == len(_RISES) else INK
+        return "white" if self._is_darkest(value) else INK
 
     def borders(self, values: np.ndarray) -> list[str]:
         """A dark line would not part two neighbors of the darkest shade."""
-        return [FAINT if abs(each) == len(_RISES) else MUTED for each in self.classes(values)]
+        return [FAINT if self._is_darkest(value) else MUTED for value in values]
 
     def colors(self, values: np.ndarray) -> np.ndarray:
         return np.where(np.isfinite(values), SHADES[self.classes(values) + len(_FALLS)], "white")
