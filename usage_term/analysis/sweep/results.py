@@ -13,7 +13,7 @@ from usage_term.analysis.sweep.dataset import varied
 from usage_term.analysis.sweep.definition import Sweep
 from usage_term.analysis.sweep.outcomes import DIMS, deviations
 from usage_term.analysis.sweep.sampling import ends
-from usage_term.errors import InputError
+from usage_term.errors import InputError, short_list
 from usage_term.files.netcdf import read_netcdf, write_netcdf
 from usage_term.files.output import Output, output_folder
 from usage_term.files.writing import write_csv
@@ -100,9 +100,7 @@ class Findings:
     def notes(self) -> list[str]:
         """Routine facts about any of the cases, such as a group that it split."""
         notes = str(self.dataset.attrs.get("notes", "")).splitlines()
-        if len(notes) > MOST_NOTES:
-            notes[MOST_NOTES - 1 :] = [f"{len(notes) - MOST_NOTES + 1} more notes are in {SWEEP_FILE}, under `notes`."]
-        return notes
+        return short_list(notes, MOST_NOTES, "\n").splitlines()
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """By the names of their files. A design that has no effects or indices has no such table."""
